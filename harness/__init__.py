@@ -1,0 +1,1 @@
+"""Pictures, drivers, printers, scans and the judge. Nothing here opens a port."""

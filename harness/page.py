@@ -1,0 +1,35 @@
+"""A page as pixels: what an emulator draws and what a scanner sees."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+Pixels = NDArray[np.uint8]
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """Grey (rows, columns) or RGB (rows, columns, 3) pixels, in which 255 is white.
+
+    The first pixel is the paper's top left corner. `dpi` is across, then down.
+    """
+
+    pixels: Pixels
+    dpi: tuple[float, float]
+
+    @property
+    def colour(self) -> bool:
+        return self.pixels.ndim == 3
+
+    def grey(self) -> Pixels:
+        if not self.colour:
+            return self.pixels
+        return np.asarray(Image.fromarray(self.pixels).convert("L"))
+
+    def save(self, path: Path) -> None:
+        """Writes the format that the name's ending asks for, with the resolution in it."""
+        # The quickest PNG level: at page sizes, harder packing costs more than drawing does.
+        Image.fromarray(self.pixels).save(path, dpi=self.dpi, compress_level=1)

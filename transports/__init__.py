@@ -1,0 +1,1 @@
+"""Ways to reach a printer: bytes in and out, with no knowledge of pages."""

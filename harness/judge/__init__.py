@@ -1,0 +1,1 @@
+"""Deciding whether a scan shows what was expected."""

@@ -1,0 +1,105 @@
+"""How much ink a correct print may show at each place, given what its strip shows."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from inkproof.harness.judge import planes
+from inkproof.harness.judge.ink import InkMap
+from inkproof.harness.judge.planes import Mask, Plane, Window
+from inkproof.harness.page import Pixels
+
+# Pixels a point at which pages are compared.
+GRID = 2
+# Points of blur that turn a 60 line halftone into tone and still leave 7 pt text its strokes.
+FINE = 0.6
+
+# Points by which an edge may differ once the strip's spread is allowed for, and the part of that
+# spread which is itself in doubt.
+EDGE_SLACK = 0.08
+SPREAD_DOUBT = 0.25
+# The part of the way from paper to black by which a grey may differ, and a halftone, whose dots
+# gain more than the strip's bars can tell.
+TONE_SLACK = 0.08
+HALFTONE_SLACK = 0.13
+# However thin a line is, this much of its ink must be there.
+LEAST_KEPT = 0.4
+# Real inks are darker or lighter than the colours that they stand for.
+COLOUR_TONE_SLACK = 0.15
+
+# The side of a QuickDraw pattern in points.
+PATTERN = 8
+
+
+class Band(NamedTuple):
+    """Ink on the grid, blurred by FINE. A correct scan stays from `least` to `most`."""
+
+    expected: Plane
+    scanned: Plane
+    least: Plane
+    most: Plane
+
+
+def tolerance_band(expected: InkMap, scanned: InkMap, area: Window) -> Band:
+    """`area` is in the maps' own pixels, and spans whole points."""
+    factor = round(expected.per_point / GRID)
+    growth = scanned.spread - expected.spread
+    sharp = _grown(expected.ink[area], growth * expected.per_point)
+    # Both end up equally soft, whichever began the softer.
+    softest = max(expected.softness, scanned.softness)
+    wanted, seen = (
+        planes.blur(planes.shrink(ink, factor), GRID * np.sqrt(FINE**2 + softest**2 - own**2))
+        for ink, own in ((sharp, expected.softness), (scanned.ink[area], scanned.softness))
+    )
+    edges = planes.shrink(planes.steepness(sharp), factor) * expected.per_point
+    edge_slack = planes.blur(edges, GRID * FINE) * (EDGE_SLACK + SPREAD_DOUBT * abs(growth))
+    # Tone has most room in the middle of the range, and none on paper or on solid ink.
+    greyness = planes.blur(_greyness(planes.shrink(sharp, factor)), GRID * FINE)
+    slack = np.minimum(edge_slack + TONE_SLACK * greyness, HALFTONE_SLACK)
+    if expected.colour is not None:
+        slack += COLOUR_TONE_SLACK * saturation(expected.colour[area], factor)
+    # Solid ink with thin places is still solid.
+    solid = np.clip(wanted * 10 - 8.5, 0, 1)
+    seen += solid * np.clip(wanted - seen, 0, 1.5 * scanned.mottle)
+    slack += 0.5 * scanned.mottle * wanted * (1 - solid)
+    return Band(wanted, seen, np.maximum(wanted - slack, LEAST_KEPT * wanted), wanted + slack)
+
+
+def saturation(colour: Pixels, factor: int) -> Plane:
+    size = colour.shape[1] // factor, colour.shape[0] // factor
+    red, green, blue = cv2.split(cv2.resize(colour, size, interpolation=cv2.INTER_AREA))
+    reach = cv2.max(cv2.max(red, green), blue) - cv2.min(cv2.min(red, green), blue)
+    return planes.blur(reach.astype(np.float32) / 255, GRID * FINE)
+
+
+def patterned(band: Band) -> Mask:
+    """Where both pages hold an even pattern. Its phase is the driver's affair: only tone counts."""
+    side = PATTERN * GRID
+    even = np.ones(band.expected.shape, np.bool_)
+    textured = np.zeros(band.expected.shape, np.bool_)
+    for ink in (band.expected, band.scanned):
+        tone = planes.mean_over(ink, side)
+        variation = planes.highest(tone, side * 3 // 4) - planes.lowest(tone, side * 3 // 4)
+        even &= (tone > 0.01) & (variation < 0.3 * np.minimum(tone, 0.25))
+        textured |= planes.mean_over(np.abs(ink - tone), side) > 0.015
+    # Evenness is seen only well inside a pattern, so this reaches back out to its edge.
+    return planes.widen(even & textured, side * 5 // 4 + GRID)
+
+
+def _greyness(ink: Plane) -> Plane:
+    """Near 1 on a flat middle grey. Edges have their own slack, and thin lines are all edge."""
+    flat = np.minimum(planes.lowest(ink, 1), 1 - planes.highest(ink, 1))
+    return np.clip(flat * 8, 0, 1)
+
+
+def _grown(ink: Plane, distance: float) -> Plane:
+    """Ink with each edge moved outward by some pixels, or inward if they are negative."""
+    step = cv2.dilate if distance > 0 else cv2.erode
+    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+    left = abs(distance)
+    while left > 0:
+        part = min(left, 1.0)
+        ink = np.asarray(cv2.addWeighted(step(ink, cross), part, ink, 1 - part, 0))
+        left -= part
+    return ink

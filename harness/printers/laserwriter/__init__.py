@@ -1,0 +1,1 @@
+"""The PostScript LaserWriters: their models, their emulator and their serial dialogue."""

@@ -1,0 +1,160 @@
+"""Runs Ghostscript on jobs that nobody has vouched for."""
+
+import math
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from inkproof.harness.errors import BenchError, InputError
+from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
+from inkproof.harness.printers.model import JobError
+
+_MOST_PIXELS = 300_000_000
+_LARGEST_FILE = 256 << 20
+_DEVICES = {
+    ".png": ["-sDEVICE=png16m", "-sOutputFile=page-%d.png"],
+    ".pdf": ["-sDEVICE=pdfwrite", "-dAutoRotatePages=/None", "-sOutputFile=page-1.pdf"],
+}
+TIMEOUT = JobError("timeout", "timeout")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What one job may take: processor seconds, bytes of memory and of messages, and sheets."""
+
+    seconds: int = 60
+    memory: int = 1 << 30
+    output: int = 1 << 20
+    pages: int = 100
+
+    @property
+    def wall_seconds(self) -> int:
+        """Longer than the processor time, so that a busy machine does not fail a sound job."""
+        return 4 * self.seconds
+
+
+class Conversion(NamedTuple):
+    messages: list[str]
+    error: JobError | None
+
+
+def find_ghostscript() -> str:
+    executable = shutil.which("gs")
+    if executable is None:
+        raise BenchError(
+            "Ghostscript (gs) is not installed; install the package ghostscript "
+            "(sudo apt install ghostscript, or brew install ghostscript)"
+        )
+    return executable
+
+
+def program(name: str) -> str:
+    """The path of one of this package's PostScript programs."""
+    return str(Path(__file__).with_name(name))
+
+
+def page_size(paper: Paper, dpi: tuple[float, float]) -> tuple[int, int]:
+    """The paper's width and height in pixels."""
+    if not all(math.isfinite(value) and value >= 1 for value in dpi):
+        raise InputError(f"the resolution must be at least 1 dpi, not {dpi[0]:g}x{dpi[1]:g}")
+    width = round(paper.width * dpi[0] / POINTS_PER_INCH)
+    height = round(paper.height * dpi[1] / POINTS_PER_INCH)
+    if width * height > _MOST_PIXELS:
+        raise InputError(f"a page at {dpi[0]:g}x{dpi[1]:g} dpi is too large; choose fewer dpi")
+    return width, height
+
+
+def start(
+    arguments: Sequence[str],
+    folder: Path,
+    limits: Limits,
+    stdin: IO[bytes] | int,
+    stdout: IO[bytes] | int,
+) -> subprocess.Popen[bytes]:
+    """Starts Ghostscript in safe mode, working in `folder`."""
+    executable = find_ghostscript()
+    # The shell sets the limits because preexec_fn is not safe beside threads.
+    blocks = _LARGEST_FILE // 512
+    confine = f'ulimit -c 0; ulimit -t {limits.seconds}; ulimit -f {blocks}; exec "$@"'
+    safe = ["-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-P-", f"-K{limits.memory // 1024}"]
+    # GS_OPTIONS could switch safe mode off.
+    environment = {name: value for name, value in os.environ.items() if name != "GS_OPTIONS"}
+    with (folder / "stderr").open("wb") as stderr:
+        return subprocess.Popen(
+            ["/bin/sh", "-c", confine, "sh", executable, *safe, *arguments],
+            stdin=stdin,
+            stdout=stdout,
+            stderr=stderr,
+            cwd=folder,
+            env=environment | {"TMPDIR": str(folder)},
+            bufsize=0,
+        )
+
+
+def exit_error(status: int, folder: Path, said: str) -> JobError | None:
+    """Explains how Ghostscript ended. A failure that is not the job's doing is raised."""
+    if status == 0:
+        return None
+    if -status in (signal.SIGKILL, signal.SIGXCPU):
+        return TIMEOUT
+    if -status == signal.SIGXFSZ:
+        return JobError("outputlimit", "showpage")
+    with (folder / "stderr").open(errors="replace") as stderr:
+        detail = " ".join(f"{said[:300]} {stderr.read(300)}".split())
+    raise BenchError(f"Ghostscript failed with status {status}: {detail}")
+
+
+def convert(job: bytes, paper: Paper, out: Path, *, dpi: tuple[float, float]) -> Conversion:
+    """Writes a one-page job as PNG or PDF, in colour and with no printer's restrictions.
+
+    After an error, `out` shows what the job had drawn by then.
+    """
+    suffix = out.suffix.lower()
+    if suffix not in _DEVICES:
+        raise InputError(f"{out}: the name must end in {' or '.join(_DEVICES)}")
+    page_size(paper, dpi)
+    limits = Limits()
+    arguments = [
+        *_DEVICES[suffix],
+        f"-r{dpi[0]:f}x{dpi[1]:f}",
+        f"-dDEVICEWIDTHPOINTS={paper.width}",
+        f"-dDEVICEHEIGHTPOINTS={paper.height}",
+        "-dFIXEDMEDIA",
+        f"-dPageLimit={limits.pages}",
+        program("convert.ps"),
+    ]
+    with tempfile.TemporaryDirectory(prefix="inkproof-") as name:
+        folder = Path(name)
+        status, said = _run(job, arguments, folder, limits)
+        reader = LineReader()
+        messages = reader.feed(said) + reader.finish()
+        error = exit_error(status, folder, " ".join(messages))
+        if error is None:
+            with (folder / f"page-1{suffix}").open("rb") as page, out.open("wb") as target:
+                shutil.copyfileobj(page, target)
+    return Conversion(messages, error or next(filter(None, map(job_error, messages)), None))
+
+
+def _run(job: bytes, arguments: list[str], folder: Path, limits: Limits) -> tuple[int, bytes]:
+    with tempfile.TemporaryFile(dir=folder) as stdin, tempfile.TemporaryFile(dir=folder) as stdout:
+        stdin.write(job)
+        stdin.seek(0)
+        with start(arguments, folder, limits, stdin, stdout) as process:
+            watchdog = threading.Timer(limits.wall_seconds, process.kill)
+            watchdog.start()
+            try:
+                # A wait with a timeout polls, which adds up to 50 ms to a run of 100.
+                process.wait()
+            finally:
+                watchdog.cancel()
+                process.kill()
+        stdout.seek(0)
+        return process.returncode, stdout.read(limits.output)

@@ -1,0 +1,65 @@
+"""The lines that a LaserWriter sends back, over any link."""
+
+import re
+
+from inkproof.harness.printers.model import JobError
+
+FLUSHING = "%%[ Flushing: rest of job (to end-of-file) will be ignored ]%%"
+
+_OPEN = "%%["
+_STATUS = re.compile(r"%%\[(?:(?!%%\[)[^\n])*?\bstatus *:(?:(?!%%\[)[^\n])*?\]%%\n", re.I)
+_LONGEST_LINE = 4096
+
+
+def error_message(error: JobError) -> str:
+    return f"%%[ Error: {error.name}; OffendingCommand: {error.command} ]%%"
+
+
+def fields(line: str) -> dict[str, str]:
+    """The fields of a line's bracketed message, by lower-case key. Plain output has none."""
+    _, opened, rest = line.partition(_OPEN)
+    body, closed, _ = rest.rpartition("]%%")
+    if not (opened and closed):
+        return {}
+    # The offending command comes last, and may itself be a semicolon.
+    pairs = (part.partition(":") for part in re.split(r";(?=[ \w]+:)", body))
+    return {key.strip().lower(): value.strip() for key, _, value in pairs}
+
+
+def job_error(line: str) -> JobError | None:
+    found = fields(line)
+    return JobError(found["error"], found.get("offendingcommand", "")) if "error" in found else None
+
+
+def printer_error(line: str) -> str | None:
+    """What is wrong with the engine, whether the printer volunteered it or was asked."""
+    found = fields(line)
+    kind, _, cause = found.get("status", "").partition(":")
+    return cause.strip() if kind.lower() == "printererror" else found.get("printererror")
+
+
+class LineReader:
+    """Gathers the back channel into lines.
+
+    A status reply can land in the middle of other output, even of another bracketed message.
+    It is lifted out, and the line that it cut is joined again.
+    """
+
+    def __init__(self) -> None:
+        self._partial = ""
+
+    def feed(self, data: bytes) -> list[str]:
+        lines = []
+        for piece in data.replace(b"\r", b"").splitlines(keepends=True):
+            self._partial += piece.decode("latin-1")
+            if status := _STATUS.search(self._partial):
+                lines.append(status[0].rstrip())
+                self._partial = self._partial[: status.start()]
+            elif piece.endswith(b"\n") or len(self._partial) > _LONGEST_LINE:
+                lines += self.finish()
+        return lines
+
+    def finish(self) -> list[str]:
+        """The last line of a job's output, which need not have an ending."""
+        line, self._partial = self._partial.rstrip(), ""
+        return [line] if line else []

@@ -1,0 +1,32 @@
+"""The bytes that mean something on a LaserWriter's serial line, and what a job may hold."""
+
+import re
+
+from inkproof.harness.errors import InputError
+from inkproof.harness.printers.laserwriter.syntax import executable_names
+
+INTERRUPT = b"\x03"
+END_OF_JOB = b"\x04"
+XON = b"\x11"
+XOFF = b"\x13"
+STATUS_REQUEST = b"\x14"
+
+_UNSENDABLE = re.compile(rb"[\x03\x04\x11\x13\x14\x80-\xff]")
+_LASTING = {b"exitserver", b"startjob", b"setsystemparams", b"setdevparams"}
+
+
+def unframed(job: bytes) -> bytes:
+    """A job without the end-of-job marks that some drivers put around it."""
+    body, mark, rest = job.removeprefix(END_OF_JOB).rpartition(END_OF_JOB)
+    return body if mark and not rest.strip() else body + mark + rest
+
+
+def check_sendable(job: bytes) -> None:
+    """Refuses a job that the line would corrupt, or that would change the printer for good."""
+    if found := _UNSENDABLE.search(job):
+        raise InputError(
+            f"the job has byte 0x{found[0].hex()} at offset {found.start()}, which a LaserWriter's "
+            "serial line cannot carry; use hex for images and \\ooo in strings"
+        )
+    if lasting := sorted(_LASTING & executable_names(job)):
+        raise InputError(f"the job uses {lasting[0].decode()}, which changes the printer for good")

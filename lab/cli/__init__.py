@@ -13,7 +13,7 @@ import click
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.lab.cli._shared import Exit
 
-_COMMANDS = ("render", "inspect")
+_COMMANDS = ("render", "inspect", "emulate", "serve")
 
 
 class _Commands(click.Group):

@@ -1,0 +1,1 @@
+"""Plays a picture onto a device, as one driver model would."""

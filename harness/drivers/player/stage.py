@@ -1,0 +1,93 @@
+"""What the parts of the player share while one picture plays."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from inkproof.harness.drivers.device import XY, Area, Device, Paint, Pen, PostScriptDevice
+from inkproof.harness.drivers.document import Setup
+from inkproof.harness.drivers.models import DriverModel
+from inkproof.harness.drivers.player.colour import ColourMatcher
+from inkproof.harness.drivers.player.line_width import PenSize
+from inkproof.harness.drivers.player.port import Port
+from inkproof.harness.quickdraw.comments import Dashes, Kind
+from inkproof.harness.quickdraw.operations import ColourRole, PatternRole, Setting
+from inkproof.harness.quickdraw.picture import Picture
+from inkproof.harness.quickdraw.pixmap import PixelPattern
+from inkproof.harness.quickdraw.values import Colour, Mode, Patterns, Verb
+
+Warn = Callable[[str], None]
+# A handler takes the comment's record, or its bytes if it has none.
+Handlers = dict[Kind, Callable[[Any], None]]
+
+_PEN_MODES = frozenset({*range(16), *range(Mode.BLEND, Mode.AD_MIN + 1), Mode.HILITE})
+_XOR_MODES = (Mode.SRC_XOR, Mode.PAT_XOR)
+_DITHER = 64
+
+
+class Stage:
+    def __init__(
+        self, picture: Picture, model: DriverModel, setup: Setup, device: Device, warn: Warn
+    ) -> None:
+        self.model = model
+        self.setup = setup
+        self.device = device
+        self.warn = warn
+        self.port = Port(picture)
+        self.pen_size = PenSize(model.line_width)
+        self.matcher = ColourMatcher(warn)
+        self.dashes: Dashes | None = None
+        self.grey: Colour | None = None
+        self.pen_at: XY = (0, 0)
+        self.pen_moved = False
+        # Between TextBegin and TextEnd the picture's clips are for QuickDraw alone.
+        self.clip_held = False
+        self.held_clip: Area | None = None
+
+    @property
+    def postscript(self) -> PostScriptDevice:
+        """The device, for the handlers of comments that only PostScript models honour."""
+        return cast(PostScriptDevice, self.device)
+
+    @property
+    def clip(self) -> Area | None:
+        return self.held_clip if self.clip_held else self.port.clip
+
+    def visible_clip(self) -> Area | None:
+        """The clip, unless it is the empty one that hides a driver's business from QuickDraw."""
+        clip = self.clip
+        return None if clip is None or clip.bounds.empty else clip
+
+    def move_pen(self, to: XY) -> None:
+        self.pen_at, self.pen_moved = to, True
+
+    def pen(self) -> Pen | None:
+        width, height = self.port.size(self.pen_size.current)
+        return Pen(width, height, self.dashes) if width > 0 and height > 0 else None
+
+    def paint_for(self, verb: Verb) -> Paint | None:
+        """None if the pen's mode is one that this driver does not draw."""
+        patterns = self.port.patterns
+        if verb is Verb.INVERT:
+            return self.paint(Patterns.BLACK, Mode.PAT_XOR)._replace(inverts=True)
+        if verb in (Verb.ERASE, Verb.FILL):
+            role = PatternRole.FILL if verb is Verb.FILL else PatternRole.BACKGROUND
+            return self.paint(patterns[role], Mode.PAT_COPY)
+        mode = self.port.settings[Setting.PEN_MODE] & ~_DITHER
+        if mode == Mode.MAGIC and self.model.magic_pen:
+            mode = Mode.PAT_COPY
+        return self.paint(patterns[PatternRole.PEN], mode) if mode in _PEN_MODES else None
+
+    def paint(self, pattern: bytes | PixelPattern, mode: int) -> Paint:
+        port, match = self.port, self.matcher.colour
+        mode &= ~_DITHER
+        if port.highlight_next and mode in _XOR_MODES:
+            mode = Mode.HILITE
+        port.highlight_next = False
+        return Paint(
+            pattern,
+            mode,
+            self.grey or match(port.colours[ColourRole.FOREGROUND]),
+            match(port.colours[ColourRole.BACKGROUND]),
+            port.colours[ColourRole.OPERAND],
+            port.colours[ColourRole.HIGHLIGHT],
+        )

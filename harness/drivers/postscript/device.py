@@ -1,0 +1,296 @@
+"""Turns the player's drawing into PostScript, within the limits that Apple's driver has."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from inkproof.harness.drivers.device import (
+    IDENTITY,
+    XY,
+    Area,
+    Curve,
+    Figure,
+    Glyphs,
+    Matrix,
+    Paint,
+    Pen,
+)
+from inkproof.harness.drivers.postscript import images, lettering, paths
+from inkproof.harness.drivers.postscript.syntax import CodeFilter, numbers, precise
+from inkproof.harness.geometry import Box
+from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
+from inkproof.harness.quickdraw.values import BLACK, WHITE, Colour, Mode, Patterns, Rect, Style
+
+_GREYS = {
+    Patterns.WHITE,
+    Patterns.LIGHT_GREY,
+    Patterns.GREY,
+    Patterns.DARK_GREY,
+    Patterns.BLACK,
+    bytes([0xDD, 0x77] * 4),
+    bytes([0x55, 0xAA] * 4),
+}
+# The modes that the driver has for bits: the bit that is painted, and whether in the foreground.
+_STENCILS: dict[int, tuple[bool, bool]] = {
+    Mode.SRC_OR: (True, True),
+    Mode.SRC_BIC: (True, False),
+    Mode.NOT_SRC_BIC: (False, False),
+}
+_COPIES = (Mode.SRC_COPY, Mode.NOT_SRC_COPY)
+_THINNEST = 0.01  # still a line of dots, where an area of nothing might be dropped
+_LONGEST_DASH_ARRAY = 11
+
+
+class PostScriptWriter:
+    """Sends state only when it changes. Embedded code may lean on that, as it does with Apple's."""
+
+    def __init__(self, *, colour: bool, warn: Callable[[str], None]) -> None:
+        self.fonts = lettering.FontList()
+        self.keeps_page = False
+        self._colour = colour
+        self._warn = warn
+        self._parts: list[str] = []
+        self._sent: dict[str, str] = {}
+        self._stack: list[dict[str, str]] = []
+        self._saved: tuple[dict[str, str], int] = ({}, 0)
+        self._clip: Area | None = None
+        self._filter: CodeFilter | None = None
+        self._code_ran = False
+
+    def begin_picture(self, limit: Box, matrix: Matrix) -> None:
+        self._sent, self._stack, self._clip, self._code_ran = {"clip": "Qi"}, [], None, False
+        self._emit(f"{paths.rectangle(limit)} QB [{precise(*matrix)}] concat")
+
+    def end_picture(self) -> None:
+        self._emit("QE")
+
+    def take_page(self) -> str:
+        parts, self._parts = self._parts, []
+        return "".join(parts)
+
+    def keep_page(self, keep: bool) -> None:
+        self.keeps_page = keep
+
+    def shift_origin(self, dx: float, dy: float) -> None:
+        self._emit(f"{numbers(-dx, -dy)} translate")
+        self._sent.pop("clip", None)
+
+    def clip(self, area: Area | None) -> None:
+        self._clip = area
+
+    def lines(self, points: Sequence[XY], pen: Pen, paint: Paint) -> None:
+        if not self._ready(paint):
+            return
+        if pen.dashes:
+            self._stroke(paths.polyline(points), pen, paint)
+            return
+        self._set("pen", f"{numbers(max(pen.width, _THINNEST), max(pen.height, _THINNEST))} Qw")
+        for start, end in pairwise(points):
+            self._fill(paths.sweep(start, end), paint)
+
+    def polygon(self, points: Sequence[XY], paint: Paint) -> None:
+        if self._ready(paint):
+            self._fill(paths.polyline(points), paint)
+
+    def figure(self, figure: Figure, pen: Pen | None, paint: Paint) -> None:
+        if not self._ready(paint):
+            return
+        if pen is None:
+            self._fill(paths.filled(figure), paint)
+        elif pen.dashes:
+            self._stroke(paths.outline(figure.inset(pen.width / 2, pen.width / 2)), pen, paint)
+        else:
+            visible = Pen(max(pen.width, _THINNEST), max(pen.height, _THINNEST))
+            self._fill(paths.framed(figure, visible), paint)
+
+    def curve(self, curve: Curve, pen: Pen | None, paint: Paint) -> None:
+        if not self._ready(paint):
+            return
+        if pen is None:
+            self._fill(paths.curve(curve), paint)
+        else:
+            self._stroke(paths.curve(curve), pen, paint)
+
+    def region(self, area: Area, pen: Pen | None, paint: Paint) -> None:
+        self._warn("regions are left out: the PostScript driver does not draw them")
+
+    def text(self, glyphs: Glyphs, matrix: Matrix) -> None:
+        if not self._ready(glyphs.paint):
+            return
+        self._set("font", f"{self.fonts.number(glyphs)} Qt")
+        if matrix != IDENTITY:
+            self.begin_transform(matrix)
+        ink, paper, mode = glyphs.paint.foreground, glyphs.paint.background, glyphs.paint.mode
+        if mode in (Mode.NOT_SRC_COPY, Mode.SRC_BIC):
+            ink, paper = paper, ink
+        elif mode == Mode.GREYISH_TEXT:
+            ink = _mix(ink, paper, 0.5)
+        elif mode not in (*_COPIES, Mode.SRC_OR):
+            self._warn(f"text in mode {mode} is drawn in srcOr by the PostScript driver")
+        if mode in _COPIES:
+            self._fill_box(glyphs.cell(), paper)
+        self._show(glyphs, ink, paper)
+        if matrix != IDENTITY:
+            self.end_transform()
+
+    def bits(self, pixmap: PixMap, source: Rect, to: Box, paint: Paint, mask: Area | None) -> None:
+        if not self._ready(paint):
+            return
+        if mask is not None:
+            self.begin_transform(IDENTITY)
+            self._emit(f"{paths.rectangle(self._bounds(mask))} Qr clip newpath")
+        if paint.mode not in _COPIES and not (pixmap.bilevel and paint.mode in _STENCILS):
+            self._warn(f"bits in mode {paint.mode} are copied by the PostScript driver")
+        window = slice(source.top, source.bottom), slice(source.left, source.right)
+        negative = paint.mode == Mode.NOT_SRC_COPY
+        if pixmap.bilevel:
+            if paint.mode not in _STENCILS:
+                self._fill_box(to, paint.background)
+            ink, in_foreground = _STENCILS.get(paint.mode, (not negative, True))
+            self._set_colour(paint.foreground if in_foreground else paint.background)
+            self._emit(images.stencil(pixmap.indices()[window], to, ink=ink))
+        else:
+            rgb = pixmap.rgb()[window]
+            self._emit(images.sampled(~rgb if negative else rgb, to, colour=self._colour))
+        if mask is not None:
+            self.end_transform()
+
+    def begin_transform(self, matrix: Matrix) -> None:
+        self._send_clip()
+        self._stack.append(dict(self._sent))
+        self._emit("gsave" if matrix == IDENTITY else f"gsave [{precise(*matrix)}] concat")
+
+    def end_transform(self) -> None:
+        if self._stack:
+            self._emit("grestore")
+            self._sent = self._stack.pop()
+            self._sent.pop("pen", None)  # not part of the graphics state
+
+    def save(self) -> None:
+        self._emit("Qv /code save put")
+        self._saved = dict(self._sent), len(self._stack)
+
+    def restore(self) -> None:
+        self._emit("Qv /code get restore")
+        self._sent, depth = self._saved
+        del self._stack[depth:]
+
+    def prepare_for_code(self, pen_at: XY, colour: Colour, *, pen_moved: bool) -> None:
+        if self._filter is not None and not pen_moved:
+            return  # the last piece of code may have stopped in the middle of a word
+        self._send_clip()
+        self._set_colour(colour)
+        self._emit(f"newpath {numbers(*pen_at)} Qm")
+        self._sent["path"] = "begun"
+
+    def code(self, code: bytes) -> None:
+        self._filter = self._filter or CodeFilter()
+        self._parts.append(self._filter.feed(code))
+        self._sent = {"clip": self._sent.get("clip", ""), "path": "begun"}
+        self._code_ran = True
+
+    def _emit(self, line: str) -> None:
+        if self._filter is not None:
+            self._parts.append("\n")
+            self._filter = None
+        self._parts.append(line + "\n")
+
+    def _set(self, what: str, command: str) -> None:
+        if self._sent.get(what) != command:
+            self._emit(command)
+            self._sent[what] = command
+
+    def _set_colour(self, colour: Colour) -> None:
+        levels = [channel / 65535 for channel in colour]
+        grey = len(set(colour)) == 1
+        self._set("colour", f"{numbers(levels[0])} Qg" if grey else f"{numbers(*levels)} Qk")
+
+    def _bounds(self, area: Area) -> Box:
+        if area.parts is not None:
+            self._warn("the PostScript driver clips to a region's bounds, and not to its shape")
+        return area.bounds
+
+    def _send_clip(self) -> None:
+        clip = self._clip
+        self._set("clip", "Qi" if clip is None else f"{paths.rectangle(self._bounds(clip))} Qc")
+
+    def _ready(self, paint: Paint) -> bool:
+        """Brings the printer's clip up to date, and says whether there is anything to draw."""
+        if paint.inverts:
+            self._warn("inverted shapes are left out: the PostScript driver does not draw them")
+            return False
+        # Some pictures draw under an empty clip that their own PostScript has lifted.
+        if self._clip is not None and self._clip.bounds.empty and not self._code_ran:
+            return False
+        self._send_clip()
+        if self._sent.pop("path", None):
+            self._emit("newpath")
+        return True
+
+    def _fill_box(self, box: Box, colour: Colour) -> None:
+        self._set_colour(colour)
+        self._emit(f"{paths.rectangle(box)} Qb")
+
+    def _fill(self, path: str, paint: Paint) -> None:
+        pattern, ink, paper = self._resolve(paint)
+        if pattern is None:
+            self._set_colour(ink)
+            self._emit(f"{path} Qf")
+        else:
+            self._tile(f"{path} eoclip gsave", "Qf", pattern, ink, paper)
+
+    def _stroke(self, path: str, pen: Pen, paint: Paint) -> None:
+        style = f"{numbers(pen.width)} setlinewidth"
+        if pen.dashes:
+            lengths = pen.dashes.lengths[:_LONGEST_DASH_ARRAY]
+            # Level 1 is unsure of a negative offset, so it is brought into the first cycle.
+            offset = pen.dashes.offset % (2 * sum(lengths) or 1)
+            style += f" [{numbers(*lengths)}] {offset} setdash"
+        pattern, ink, paper = self._resolve(paint)
+        if pattern is None:
+            self._set_colour(ink)
+            self._emit(f"gsave {style}\n{path} stroke grestore")
+        else:
+            self._tile(f"{style}\n{path} strokepath clip gsave", "fill", pattern, ink, paper)
+
+    def _tile(self, clipping: str, fill: str, pattern: bytes, ink: Colour, paper: Colour) -> None:
+        self.begin_transform(IDENTITY)
+        self._set_colour(paper)
+        self._emit(f"{clipping} {fill} grestore")
+        self._set_colour(ink)
+        self._emit(f"<{pattern.hex()}> Qp")
+        self.end_transform()
+
+    def _resolve(self, paint: Paint) -> tuple[bytes | None, Colour, Colour]:
+        """A pattern and its two colours, or no pattern and the one colour that stands for it."""
+        as_good_as_copy = paint.mode == Mode.PAT_OR and paint.pattern == Patterns.BLACK
+        if paint.mode not in (Mode.PAT_COPY, Mode.SRC_COPY) and not as_good_as_copy:
+            self._warn(f"shapes in pen mode {paint.mode} are copied by the PostScript driver")
+        pattern, ink, paper = paint.pattern, paint.foreground, paint.background
+        if isinstance(pattern, PixelPattern):
+            if not isinstance(pattern.content, PixMap):
+                return None, pattern.content, paper
+            self._warn("a colour pattern prints as its black and white version on Level 1")
+            pattern, ink, paper = pattern.fallback, BLACK, WHITE
+        if pattern in _GREYS:
+            return None, _mix(ink, paper, int.from_bytes(pattern).bit_count() / 64), paper
+        return pattern, ink, paper
+
+    def _show(self, glyphs: Glyphs, ink: Colour, paper: Colour) -> None:
+        style = glyphs.style
+        if Style.UNDERLINE in style:
+            self._fill_box(glyphs.underline(), ink)
+        self._set_colour(ink)
+        if style & (Style.OUTLINE | Style.SHADOW):
+            self._emit("gsave")
+            if Style.SHADOW in style:
+                self._emit(lettering.stroked(glyphs, glyphs.weight))
+            self._emit(lettering.stroked(glyphs, 0) + " grestore")
+            self._set_colour(paper)
+        self._emit(lettering.shown(glyphs))
+        if Style.BOLD in style:
+            self._emit(lettering.shown(glyphs, glyphs.weight))
+        self._sent["path"] = "begun"
+
+
+def _mix(ink: Colour, paper: Colour, share: float) -> Colour:
+    return Colour(*(round(a * share + b * (1 - share)) for a, b in zip(ink, paper, strict=True)))

@@ -1,0 +1,33 @@
+"""Bits as Level 1 images, in hexadecimal."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inkproof.harness.drivers.postscript.syntax import numbers
+from inkproof.harness.geometry import Box
+
+_LUMA = np.array([77, 151, 28], np.uint16)  # the weights of setrgbcolor, in 256ths
+_HEX_LINE = 40
+
+
+def stencil(bits: NDArray[np.uint8], to: Box, *, ink: bool) -> str:
+    """Paints the current colour wherever a bit equals `ink`."""
+    rows = np.packbits(bits, axis=1)
+    return _image(bits.shape, rows, to, str(ink).lower(), "{Qh} imagemask")
+
+
+def sampled(rgb: NDArray[np.uint8], to: Box, *, colour: bool) -> str:
+    if colour and (rgb != rgb[:, :, :1]).any():
+        return _image(rgb.shape, rgb.reshape(len(rgb), -1), to, "8", "Qj")
+    return _image(rgb.shape, (rgb @ _LUMA >> 8).astype(np.uint8), to, "8", "{Qh} image")
+
+
+def _image(shape: tuple[int, ...], rows: NDArray[np.uint8], to: Box, depth: str, show: str) -> str:
+    height, width = shape[:2]
+    size = numbers(max(to.width, 0.001), max(to.height, 0.001))
+    return (
+        f"save Qv /row {rows.shape[1]} string put {numbers(to.left, to.top)} translate "
+        f"{size} scale\n{width} {height} {depth} [{width} 0 0 {height} 0 0] {show}\n"
+        + rows.tobytes().hex("\n", -_HEX_LINE)
+        + "\nrestore"
+    )

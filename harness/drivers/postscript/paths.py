@@ -1,0 +1,72 @@
+"""QuickDraw's shapes as PostScript paths."""
+
+from collections.abc import Sequence
+
+from inkproof.harness.drivers.device import XY, Curve, Figure, Pen
+from inkproof.harness.drivers.postscript.syntax import numbers
+from inkproof.harness.geometry import Box
+
+_SMALLEST_RADIUS = 0.001  # any less is written as 0, and a matrix scaled by 0 is an error
+
+
+def rectangle(box: Box) -> str:
+    """The operands of the prologue's rectangle procedures."""
+    return numbers(max(box.width, 0), max(box.height, 0), box.left, box.top)
+
+
+def polyline(points: Sequence[XY]) -> str:
+    steps = (f"{numbers(*point)} Qn" for point in points[1:])
+    return "\n".join([f"{numbers(*points[0])} Qm", *steps])
+
+
+def sweep(start: XY, end: XY) -> str:
+    (x0, y0), (x1, y1) = sorted((start, end))
+    return f"{numbers(x1 - x0, y1 - y0, x0, y0)} Ql"
+
+
+def curve(spline: Curve) -> str:
+    pieces = (f"{numbers(*a, *b, *end)} Qu" for a, b, end in spline.pieces)
+    return "\n".join([f"{numbers(*spline.start)} Qm", *pieces]) + (" Qz" if spline.closed else "")
+
+
+def filled(figure: Figure) -> str:
+    if figure.extent < 360:
+        return f"{numbers(*figure.box.centre)} Qm {outline(figure)} Qz"
+    return outline(figure)
+
+
+def framed(figure: Figure, pen: Pen) -> str:
+    """The band between a figure and its inset, to be filled by the even-odd rule."""
+    inner = figure.inset(pen.width, pen.height)
+    if inner.box.empty:
+        return filled(figure)
+    if figure.extent < 360:
+        start = figure.start - 90
+        back = _ellipse(start + figure.extent, start, inner.corner, inner.box.centre)
+        return f"{outline(figure)} {back} Qa Qz"
+    return f"{outline(figure)}\n{outline(inner)}"
+
+
+def outline(figure: Figure) -> str:
+    """Closed, unless the figure is an arc."""
+    box, (width, height) = figure.box, figure.corner
+    if figure.extent < 360:
+        start = figure.start - 90
+        return f"{_ellipse(start, start + figure.extent, figure.corner, box.centre)} Qe"
+    if width <= 0 or height <= 0:
+        return f"{rectangle(box)} Qr"
+    left, top, right, bottom = box.inset(width / 2, height / 2)
+    start_point = f"{numbers(box.right, bottom)} Qm"
+    if width >= box.width and height >= box.height:
+        return f"{start_point} {_ellipse(0, 360, figure.corner, box.centre)} Qe Qz"
+    centres = (right, bottom), (left, bottom), (left, top), (right, top)
+    quarters = (
+        f"{_ellipse(90 * turn, 90 * turn + 90, figure.corner, centre)} Qe"
+        for turn, centre in enumerate(centres)
+    )
+    return "\n".join([start_point, *quarters]) + " Qz"
+
+
+def _ellipse(start: float, end: float, size: XY, centre: XY) -> str:
+    radii = (max(length / 2, _SMALLEST_RADIUS) for length in size)
+    return numbers(start, end, *radii, *centre)

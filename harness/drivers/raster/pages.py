@@ -1,0 +1,53 @@
+"""Whole pages from the rasteriser."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from PIL import Image
+
+from inkproof.harness.drivers.device import XY
+from inkproof.harness.drivers.document import Placement, Setup
+from inkproof.harness.drivers.models import DriverModel
+from inkproof.harness.drivers.player.play import play
+from inkproof.harness.drivers.player.stage import Warn
+from inkproof.harness.drivers.raster.device import Rasteriser
+from inkproof.harness.drivers.raster.iigs import ColourTables
+from inkproof.harness.drivers.raster.transfer import FULL, WORD
+from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.page import Page
+from inkproof.harness.quickdraw.limits import MAX_PAGE_PIXELS
+
+
+def page_size(paper: Paper, dpi: XY) -> tuple[int, int]:
+    """Columns and rows. Raises InputError if there would be none, or too many."""
+    across, down = paper.width * dpi[0] / POINTS_PER_INCH, paper.height * dpi[1] / POINTS_PER_INCH
+    if not (across >= 1 and down >= 1 and across * down <= MAX_PAGE_PIXELS):
+        raise InputError(
+            f"a page must have from 1 to {MAX_PAGE_PIXELS:,} pixels, "
+            f"which it has not at {dpi[0]:g} by {dpi[1]:g} dpi"
+        )
+    return round(across), round(down)
+
+
+def draw_page(
+    placements: Sequence[Placement], model: DriverModel, setup: Setup, dpi: XY, warn: Warn
+) -> Page:
+    width, height = page_size(setup.paper, dpi)
+    paper = np.full((height, width), FULL, WORD)
+    left, top, right, bottom = (
+        math.floor(edge * per_inch / POINTS_PER_INCH + 0.5)
+        for edge, per_inch in zip(model.page_rect(setup.paper), dpi * 2, strict=True)
+    )
+    pixels = paper[top:bottom, left:right]
+    rasteriser, tables = Rasteriser(pixels, dpi), ColourTables()
+    for placed in placements:
+        frame, scale = placed.picture.frame, placed.scale
+        shift = placed.x - frame.left * scale, placed.y - frame.top * scale
+        rasteriser.begin_picture(placed.limit, scale, shift)
+        play(placed.picture, model, setup, rasteriser, warn, tables.handlers())
+    if model.machine == "iigs":
+        tables.print_page(pixels, dpi)
+    image = Image.frombuffer("RGBX", (width, height), paper, "raw", "RGBX", 0, 1)
+    return Page(np.asarray(image.convert("RGB" if setup.colour else "L")), dpi)

@@ -1,7 +1,9 @@
 """What the commands have in common: exit statuses, options and ways to speak."""
 
 import json
+import re
 from enum import IntEnum
+from pathlib import Path
 
 import click
 
@@ -32,3 +34,27 @@ def print_json(result: object) -> None:
 
 def warn(message: str) -> None:
     click.echo(f"warning: {message}", err=True)
+
+
+class Resolution(click.ParamType):
+    """Pixels an inch, as `300` or as `160x144`."""
+
+    name = "N|XxY"
+
+    def convert(
+        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[float, float]:
+        found = re.fullmatch(r"(\d{1,5}(?:\.\d+)?)(?:x(\d{1,5}(?:\.\d+)?))?", value.lower())
+        if found is None or min(float(found[1]), float(found[2] or found[1])) < 1:
+            self.fail(f"give a number or two from 1 up, as 300 or 160x144, not {value!r}")
+        return float(found[1]), float(found[2] or found[1])
+
+
+resources_option = click.option(
+    "--resources",
+    type=click.Path(exists=True, path_type=Path),
+    help="The folder or resource file that PostScriptFile and ResourcePS may read.",
+)
+resource_id_option = click.option(
+    "--id", "resource_id", type=int, help="Take the PICT resource with this ID."
+)

@@ -181,7 +181,8 @@ class SerialDialogue:
         elif self._stage is _Stage.WAKING and status in ("busy", "waiting"):
             # Nobody else is on this line, so a job from it has been abandoned. A job that came
             # by another port is somebody's, and is waited for.
-            if "serial" in source and not self._interrupted:
+            abandoned = "serial" in source
+            if abandoned and not self._interrupted:
                 self._interrupted = True
                 self._urgent += INTERRUPT + END_OF_JOB
 

@@ -1,0 +1,32 @@
+from hypothesis import given
+from hypothesis import strategies as st
+
+from inkproof.harness.printers.laserwriter.syntax import Level1Filter, executable_names, literal
+
+
+def filtered(*pieces):
+    level1 = Level1Filter()
+    return b"".join(map(level1.feed, pieces)) + level1.finish()
+
+
+def test_only_code_is_filtered_wherever_the_job_is_cut():
+    job = b"(a(<<)\\)>>) % <~ (\n<41><42> <<"
+    for cut in range(len(job)):
+        assert filtered(job[:cut], job[cut:]) == job[:-2] + b" //level2.open "
+
+
+def test_binary_data_is_left_alone():
+    assert filtered(b"image\n\xff<<\x00<~") == b"image\n\xff<<\x00<~"
+
+
+def test_quoted_names_are_not_run():
+    assert executable_names(b"/a{b}c(d)% e\nf/g") == {b"b", b"c", b"f"}
+
+
+def test_a_literal_escapes_what_matters():
+    assert literal("é) \\\x04") == "(\\216\\051 \\134\\004)"
+
+
+@given(st.text())
+def test_any_text_stays_text(text):
+    assert executable_names(f"{literal(text)} show".encode("ascii")) == {b"show"}

@@ -1,0 +1,47 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+from PIL import Image
+
+from inkproof.lab.cli import main
+
+
+@pytest.fixture
+def emulate(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(job, options):
+        arguments = ["emulate", "-", "--printer", "laserwriter", *options.split()]
+        return CliRunner().invoke(main, arguments, input=job)
+
+    return invoke
+
+
+def test_pages_are_numbered_from_one(emulate):
+    result = emulate("showpage showpage", "--dpi 144x72 -o out/page-%d.png")
+    assert (result.exit_code, result.stdout) == (0, "out/page-1.png\nout/page-2.png\n")
+    with Image.open("out/page-2.png") as image:
+        assert image.size == (1224, 792)
+
+
+def test_a_failed_job_keeps_its_pages_and_names_the_command(emulate):
+    result = emulate("showpage foo", "--dots --json -o a.png")
+    report = json.loads(result.stdout)
+    assert (result.exit_code, report["pages"]) == (2, ["a.png"])
+    assert report["error"] == {"name": "undefined", "command": "foo"}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-o a.png", "2 pages; put %d in the name"),
+        ("-o a-%d.doc", "must end in"),
+        ("-o a-%d.png --dpi fine", "--dpi takes a number"),
+        ("-o a-%d.png --dpi 72 --dots", "cannot go with --dpi"),
+    ],
+)
+def test_bad_usage(emulate, options, message):
+    result = emulate("showpage showpage", options)
+    assert result.exit_code == 2
+    assert message in result.stderr

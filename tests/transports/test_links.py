@@ -1,0 +1,90 @@
+import os
+import select
+import termios
+from contextlib import closing, suppress
+
+import pytest
+
+from inkproof.transports import LinkError, UriError, open_link
+from inkproof.transports.serial import parse_uri
+
+
+@pytest.fixture
+def pty():
+    printer, host = os.openpty()
+    yield printer, f"serial:{os.ttyname(host)}"
+    os.close(host)
+    with suppress(OSError):
+        os.close(printer)
+
+
+@pytest.mark.parametrize(
+    ("uri", "settings"),
+    [
+        ("serial:/dev/x", ("/dev/x", 9600, "xonxoff", 8, "none", 1)),
+        ("serial:///dev/a%20b?baud=1200&flow=cts", ("/dev/a b", 1200, "cts", 8, "none", 1)),
+        ("serial:/dev/x?bits=7+parity=even+flow=soft", ("/dev/x", 9600, "xonxoff", 7, "even", 1)),
+    ],
+)
+def test_both_spellings(uri, settings):
+    assert parse_uri(uri) == settings
+
+
+@pytest.mark.parametrize(
+    ("uri", "message"),
+    [
+        ("/dev/x", "must start with serial:, file:"),
+        ("serial:", "names no port"),
+        ("serial:/dev/x?baud=fast", "baud must be a number"),
+        ("serial:/dev/x?flow=maybe", "choose from xonxoff, cts, none"),
+        ("serial:/dev/x?speed=1", "unknown option 'speed'"),
+        ("file:", "names no file"),
+    ],
+)
+def test_a_bad_uri_says_what_is_wrong(uri, message):
+    with pytest.raises(UriError, match=message):
+        open_link(uri)
+
+
+def test_a_missing_port(tmp_path):
+    with pytest.raises(LinkError, match="no such port"):
+        open_link(f"serial:{tmp_path}/tty")
+
+
+def test_a_port_in_use(pty):
+    with closing(open_link(pty[1])), pytest.raises(LinkError, match="another program"):
+        open_link(pty[1])
+
+
+def test_every_byte_passes_without_flow_control(pty):
+    printer, uri = pty
+    every = bytes(range(256))
+    with closing(open_link(f"{uri}?flow=none")) as link:
+        assert link.exchange(every, 5).sent == 256
+        link.finish(5)
+        assert os.read(printer, 999) == every
+        os.write(printer, every)
+        assert link.exchange(b"", 5).received == every
+
+
+def test_only_xon_lifts_xoff_and_the_wait_is_one_sleep(pty, monkeypatch):
+    printer, uri = pty
+    attributes = termios.tcgetattr(printer)
+    attributes[0] |= termios.IXANY
+    termios.tcsetattr(printer, termios.TCSANOW, attributes)
+    with closing(open_link(uri)) as link:
+        os.write(printer, b"\x13s")
+        assert link.exchange(b"", 5).received == b"s"
+        waits, real_select = [], select.select
+        monkeypatch.setattr(select, "select", lambda *a: waits.append(a[3]) or real_select(*a))
+        assert link.exchange(b"job", 0.05) == (0, b"", True)
+        assert waits == [0.05]
+        os.write(printer, b"\x11")
+        assert link.exchange(b"job", 5) == (3, b"", False)
+
+
+def test_a_port_that_goes_away(pty):
+    with closing(open_link(pty[1])) as link:
+        os.close(pty[0])
+        with pytest.raises(LinkError, match="cable"):
+            link.exchange(b"job", 5)

@@ -65,4 +65,4 @@ def _bow(expected: Plane, scanned: Plane) -> Points:
         votes = evidence / (evidence + 5e-4) * (np.abs(shift) < 1.5 * _MOST_BOW)
         sigma = _BOW_SIGMA / MESH
         field.append(blur(votes * shift, sigma) / (blur(votes, sigma) + 0.02))
-    return np.clip(np.stack(field, axis=-1), -_MOST_BOW, _MOST_BOW).astype(np.float64)
+    return np.stack(field, axis=-1, dtype=np.float64).clip(-_MOST_BOW, _MOST_BOW)

@@ -1,4 +1,4 @@
-"""Reads paper white, ink black and the behaviour of edges from the furniture of an upright sheet."""
+"""Reads paper white, ink black and how edges print from the furniture of an upright sheet."""
 
 from collections.abc import Sequence
 
@@ -22,11 +22,12 @@ from inkproof.harness.judge.marks import (
     WHITE_PATCH,
     mark_core,
 )
-from inkproof.harness.judge.planes import Plane, blur, stretch, window
+from inkproof.harness.judge.planes import Plane, blur, mean_over, stretch, window
 from inkproof.harness.judge.register import MESH, PER_POINT
 from inkproof.harness.page import Pixels
 
 _LEAST_CONTRAST = 0.2
+_FAINTEST_KEPT = 0.04
 # Bare paper on all four sides of the content, which may itself have none.
 _BARE = (
     WHITE_PATCH.inset(2, 2),
@@ -52,6 +53,10 @@ def ink_plane(channel: Pixels) -> Plane:
     ink = stretch(paper, channel.shape)
     ink -= channel
     ink /= stretch(np.maximum(paper * contrast, 1), channel.shape)
+    # Clipping alone would keep the dark half of the noise, which adds up to ink over an area.
+    nearby = mean_over(ink, PER_POINT + 1)
+    grain = float(nearby[window(WHITE_PATCH.inset(2, 2), PER_POINT)].std())
+    ink *= nearby > min(0.005 + 3 * grain, _FAINTEST_KEPT)
     return np.clip(ink, 0, 1, out=ink)
 
 
@@ -106,7 +111,7 @@ def _surface(boxes: Sequence[Box], levels: Points, degree: int) -> Plane:
         fit = np.linalg.lstsq(terms * weights[:, None], levels * weights, rcond=1e-3)[0]
         misses = levels - terms @ fit
     axes = (np.arange(MESH / 2, length, MESH) for length in (SHEET.width, SHEET.height))
-    return (_terms(np.stack(np.meshgrid(*axes), axis=-1), degree) @ fit).astype(np.float32)
+    return np.asarray(_terms(np.stack(np.meshgrid(*axes), axis=-1), degree) @ fit, np.float32)
 
 
 def _terms(points: Points, degree: int) -> Points:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -12,18 +12,19 @@ from inkproof.harness.judge import planes
 from inkproof.harness.judge.align import Alignment
 from inkproof.harness.judge.kinds import LONGEST_MOVE, Kind, kind_of
 from inkproof.harness.judge.marks import CONTENT, SHEET
+from inkproof.harness.judge.patterns import patterned, wrong_tone
 from inkproof.harness.judge.planes import Mask, Plane, Window
-from inkproof.harness.judge.tolerance import GRID, PATTERN, Band, patterned, tolerance_band
+from inkproof.harness.judge.tolerance import GRID, Band, tolerance_band
 from inkproof.harness.page import Pixels
 
 __all__ = ["Difference", "Kind", "compare"]
 
 # Further blur in points, and the ink by which a scan may leave the band there. The first finds
 # thin lines and shifts; in the others a stroke's ink adds up across it, which shows its width.
-_SCALES = ((0.0, 0.045), (1.2, 0.03), (2.5, 0.025))
+_SCALES = ((0.0, 0.045), (1.2, 0.025), (2.5, 0.018), (5.0, 0.014))
 # Points by which ink may be out of place.
 _PLAY = 0.5
-_PATTERN_TONE_SLACK = 0.15
+_FAINTEST_LINE = 0.05
 # On a scale where a pure primary is 1 from grey.
 _COLOUR_SLACK = 0.2
 # A speck is no longer than this many points. Faults also make specks, but in numbers.
@@ -44,7 +45,7 @@ class Difference:
 
 
 def compare(alignment: Alignment, box: Box = CONTENT) -> list[Difference]:
-    """The differences inside a box, from the top down. None means a match."""
+    """The differences inside a box, from the top down. An empty list is a match."""
     if box.intersection(SHEET).empty:
         return []
     whole = Box(*map(math.floor, box[:2]), *map(math.ceil, box[2:]))
@@ -62,7 +63,20 @@ def compare(alignment: Alignment, box: Box = CONTENT) -> list[Difference]:
         differing[planes.window(found, GRID)] = pixels
         kind = _kind(band, view, differing[view], wrong_colour[view])
         differences.append(Difference(found.moved(around.left, around.top), kind))
+    differences = [
+        replace(one, kind=Kind.MOVED) if any(_opposite(one, two) for two in differences) else one
+        for one in differences
+    ]
     return sorted(differences, key=lambda difference: (difference.box.top, difference.box.left))
+
+
+def _opposite(one: Difference, two: Difference) -> bool:
+    """A solid that has moved gains a strip along one edge and loses its like along the other."""
+    if {one.kind, two.kind} != {Kind.WIDER, Kind.NARROWER}:
+        return False
+    alike = math.dist((one.box.width, one.box.height), (two.box.width, two.box.height)) < 2
+    across, down = np.abs(np.subtract(one.box.centre, two.box.centre))
+    return alike and bool((across if one.box.width > one.box.height else down) < 2)
 
 
 def _kind(band: Band, view: Window, differing: Mask, wrong_colour: Mask) -> Kind:
@@ -79,20 +93,26 @@ def _wrong_ink(band: Band) -> Mask:
     scanned = band.scanned.copy()
     wrong = np.zeros(scanned.shape, np.bool_)
     if in_pattern.any():
-        change = planes.mean_over(scanned - band.expected, PATTERN * GRID)
-        wrong = in_pattern & (np.abs(change) > _PATTERN_TONE_SLACK)
+        wrong = in_pattern & wrong_tone(band)
         np.copyto(scanned, band.expected, where=in_pattern)
     for sigma, margin in _SCALES:
         least, seen, most = (planes.blur(p, sigma * GRID) for p in (band.least, scanned, band.most))
         excess = _excess(least, seen, most)
-        found = excess > margin
         if sigma:
             # A blur shows that a stroke is wrong; the difference itself shows where.
-            found = planes.widen(found, round(sigma * GRID))
+            found = planes.widen(excess > margin, round(sigma * GRID))
             found &= (scanned > band.most) | (scanned < band.least)
+        else:
+            found = (excess > margin + band.ripple) | _lost_hairlines(band.expected, scanned)
         wrong |= found & ~_dust(found, np.abs(scanned - band.expected))
         np.copyto(scanned, band.expected, where=planes.widen(found, 2 * GRID))
     return wrong
+
+
+def _lost_hairlines(expected: Plane, scanned: Plane) -> Mask:
+    """A line one dot wide has less ink than the band has slack, but bare paper has none at all."""
+    ridge = expected - planes.lowest(expected, 2 * GRID)
+    return (ridge > _FAINTEST_LINE) & (planes.highest(scanned, GRID) < 0.2 * ridge)
 
 
 def _excess(least: Plane, seen: Plane, most: Plane) -> Plane:
@@ -101,7 +121,8 @@ def _excess(least: Plane, seen: Plane, most: Plane) -> Plane:
     excess = seen - planes.highest(most, reach)
     np.maximum(excess, planes.lowest(seen, reach) - most, out=excess)
     np.maximum(excess, least - planes.highest(seen, reach), out=excess)
-    return np.maximum(excess, planes.lowest(least, reach) - seen, out=excess)
+    np.maximum(excess, planes.lowest(least, reach) - seen, out=excess)
+    return excess
 
 
 def _dust(found: Mask, strength: Plane) -> Mask:

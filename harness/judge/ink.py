@@ -29,6 +29,8 @@ class InkMap:
     """The standard deviation of the blur at an edge."""
     mottle: float = 0.0
     """How far solid ink falls short of 1 in its thinner places."""
+    bilevel: bool = False
+    """The original page held only black and white."""
 
     def crop(self, box: Box) -> Plane:
         """The ink in the part of a box that is on the sheet."""
@@ -51,7 +53,7 @@ def read_ink(registration: Registration) -> InkMap:
     colour = None
     if pixels.ndim == 3:
         channels = [_as_pixels(calibrate.ink_plane(np.asarray(c))) for c in cv2.split(pixels)]
-        colour = np.asarray(cv2.merge(channels))
+        colour = np.asarray(cv2.merge(channels), np.uint8)
         pixels = np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY))
     ink = calibrate.ink_plane(pixels)
     return InkMap(
@@ -62,6 +64,7 @@ def read_ink(registration: Registration) -> InkMap:
         colour,
         calibrate.edge_softness(ink),
         calibrate.mottle(ink),
+        registration.bilevel,
     )
 
 

@@ -46,6 +46,9 @@ def _gain(less: Plane, more: Plane, near: Mask, names: tuple[Kind, Kind, Kind]) 
     beside = planes.highest(less, GRID)
     if gain[beside < 0.2 * more].sum() > 0.4 * total:
         return alone
+    if gain[(planes.lowest(more, 2 * GRID) > 0.85) & (beside > 0.85)].sum() > 0.5 * total:
+        # A white line or letter in a solid.
+        return alone
     tone = planes.blur(less, GRID)
     flat = planes.lowest(tone, 2 * GRID) > 0.5 * planes.highest(tone, 2 * GRID)
     return over_grey if gain[flat].sum() > 0.5 * total else along_edge

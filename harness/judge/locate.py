@@ -32,8 +32,9 @@ MARK_CENTRES: Points = np.array([mark.centre for mark in MARKS])
 _SEARCH_SIZES = (1200, 2200)
 _MOST_CANDIDATES = 12
 _LEAST_CONTRAST = 0.15
-# How far, in points, perspective may take a mark from where three others put it.
-_PERSPECTIVE_REACH = 90
+# How far, in points, a mark may be from where three others put it: in a scan, where a shape in
+# the content must not stand in for a lost mark, and in a photograph with perspective.
+_REACHES = (10, 120)
 # Correlation with the furniture: a true fit gives 0.8 or more, and one upside down 0.4.
 _LEAST_LIKENESS = 0.6
 
@@ -47,22 +48,24 @@ class Location(NamedTuple):
 
 def project(homography: Matrix, points: Points) -> Points:
     mapped = cv2.perspectiveTransform(points.reshape(-1, 1, 2), homography)
-    return np.asarray(mapped).reshape(points.shape)
+    return np.asarray(mapped, np.float64).reshape(points.shape)
 
 
-def locate(grey: Pixels) -> Location:
+def locate(grey: Pixels, dpi: tuple[float, float]) -> Location:
     """Places the sheet to about a point. Pixel coordinates have their origin at the corner."""
     most_seen = 0
     for long_side in _SEARCH_SIZES:
-        zoom = min(1.0, long_side / max(grey.shape))
-        size = max(1, round(grey.shape[1] * zoom)), max(1, round(grey.shape[0] * zoom))
-        small = np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_AREA))
+        inches = np.divide(grey.shape[::-1], dpi)
+        wanted = inches * min(*dpi, long_side / inches.max())
+        size = max(1, round(wanted[0])), max(1, round(wanted[1]))
+        small = np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_AREA), np.uint8)
         candidates = _outermost(_candidates(small))
         most_seen = max(most_seen, len(candidates))
         fits = [(_likeness(small, fit.to_pixels), fit) for fit in _fits(candidates)]
         fits = [(likeness, fit) for likeness, fit in fits if likeness >= _LEAST_LIKENESS]
         if fits:
-            best = max(fits, key=lambda scored: scored[0])[1]
+            # A fit through more marks wins unless it is plainly the worse.
+            best = max(fits, key=lambda scored: scored[0] + 0.05 * len(scored[1].marks))[1]
             enlarge = np.diag([grey.shape[1] / size[0], grey.shape[0] / size[1], 1])
             return Location(enlarge @ best.to_pixels, best.marks)
     if not most_seen:
@@ -93,10 +96,10 @@ def _candidates(small: Pixels) -> Points:
     )
     if not contours:
         return np.empty((0, 3))
-    parents = tree[0, :, 3]
+    parents = np.asarray(tree[0, :, 3], np.int32)
     grandparents = np.where(parents >= 0, parents[parents], -1)
     found = []
-    for index in np.flatnonzero(grandparents >= 0):
+    for index in np.flatnonzero(grandparents >= 0).tolist():
         core = cv2.moments(contours[index])
         if core["m00"] < 9:
             continue
@@ -125,16 +128,17 @@ def _fits(candidates: Points) -> Iterator[Location]:
     for affine in _plausible_affines(candidates):
         on_sheet = (candidates[:, :2] - affine[2]) @ np.linalg.inv(affine[:2])
         distances = np.linalg.norm(MARK_CENTRES[:, None] - on_sheet, axis=2)
-        seen = np.flatnonzero(distances.min(axis=1) < _PERSPECTIVE_REACH)
-        nearest = distances.argmin(axis=1)[seen]
-        on_top = np.count_nonzero(MARK_CENTRES[seen, 1] < CONTENT.top)
-        pairing = (*seen, *nearest)
-        if min(on_top, len(seen) - on_top) < 2 or pairing in tried:
-            continue
-        tried.add(pairing)
-        homography, _ = cv2.findHomography(MARK_CENTRES[seen], candidates[nearest, :2])
-        if homography is not None:
-            yield Location(np.asarray(homography), seen.tolist())
+        for reach in _REACHES:
+            seen = np.flatnonzero(distances.min(axis=1) < reach)
+            nearest = distances.argmin(axis=1)[seen]
+            on_top = np.count_nonzero(MARK_CENTRES[seen, 1] < CONTENT.top)
+            pairing = (*seen, *nearest)
+            if min(on_top, len(seen) - on_top) < 2 or pairing in tried:
+                continue
+            tried.add(pairing)
+            homography, _ = cv2.findHomography(MARK_CENTRES[seen], candidates[nearest, :2])
+            if homography is not None:
+                yield Location(np.asarray(homography), seen.tolist())
 
 
 def _plausible_affines(candidates: Points) -> Iterator[Matrix]:

@@ -38,13 +38,15 @@ class Registration:
     """A page and where the sheet lies on it.
 
     The point p of the sheet is at `to_pixels` of p + `shift`(p). `resolution` is the points that
-    a pixel of the original page covers, along its coarser side.
+    a pixel of the original page covers, along its coarser side, and `bilevel` says that it held
+    only black and white.
     """
 
     page: Page
     to_pixels: Matrix
     shift: Points
     resolution: float
+    bilevel: bool
 
     def shifted(self, field: Points) -> "Registration":
         """Adds a shift given for each square of the mesh inside the sheet."""
@@ -101,29 +103,28 @@ def sample(grey: Pixels, to_pixels: Matrix, box: Box) -> Plane:
 
 def _placed(page: Page) -> tuple[Registration, Pixels, Points]:
     """The registration without a field, its page in grey, and the centres of the marks seen."""
-    squared = _resized(page, 1, page.dpi[0] / page.dpi[1])
-    grey = squared.grey()
-    to_pixels, seen = locate(grey)
+    grey = page.grey()
+    to_pixels, seen = locate(grey, page.dpi)
     middle = np.array(SHEET.centre) + np.array([[0, 0], [1, 0], [0, 1]])
     origin, *steps = project(to_pixels, middle)
-    per_point = float(np.linalg.norm(steps - origin, axis=1).min())
-    resolution = max(1, page.dpi[0] / page.dpi[1]) / per_point
-    if per_point > 1.3 * PER_POINT:
-        # Sampling a finer page point by point would turn its halftones into moire.
-        squared = _resized(squared, PER_POINT / per_point, PER_POINT / per_point)
-        rows, columns = np.divide(squared.pixels.shape[:2], grey.shape)
-        grey, to_pixels = squared.grey(), np.diag([columns, rows, 1]) @ to_pixels
+    per_point = np.linalg.norm(steps - origin, axis=0)
+    resolution = 1 / float(per_point.min())
+    bilevel = len(np.unique(grey[::7, ::7])) <= 2
+    # Sampling a finer page point by point would lose hairlines and make moire of halftones.
+    zoom = np.where(per_point > 1.08 * PER_POINT, PER_POINT / per_point, 1)
+    if zoom.min() < 1:
+        page = _reduced(page, *zoom)
+        rows, columns = np.divide(page.pixels.shape[:2], grey.shape)
+        grey, to_pixels = page.grey(), np.diag([columns, rows, 1]) @ to_pixels
     marks = MARK_CENTRES[seen]
     found = np.array([_centre(grey, to_pixels, mark, _MARK_WINDOW)[0] for mark in marks])
     to_pixels = np.asarray(cv2.findHomography(marks, project(to_pixels, found))[0])
-    return Registration(squared, to_pixels, np.zeros_like(_NODES), resolution), grey, marks
+    return Registration(page, to_pixels, np.zeros_like(_NODES), resolution, bilevel), grey, marks
 
 
-def _resized(page: Page, across: float, down: float) -> Page:
+def _reduced(page: Page, across: float, down: float) -> Page:
     rows, columns = page.pixels.shape[:2]
     size = max(1, round(columns * across)), max(1, round(rows * down))
-    if size == (columns, rows):
-        return page
     pixels = cv2.resize(page.pixels, size, interpolation=cv2.INTER_AREA)
     return Page(np.asarray(pixels), (page.dpi[0] * across, page.dpi[1] * down))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.ink import InkMap
-from inkproof.harness.judge.planes import Mask, Plane, Window
+from inkproof.harness.judge.planes import Plane, Window
 from inkproof.harness.page import Pixels
 
 # Pixels a point at which pages are compared.
@@ -19,17 +19,18 @@ FINE = 0.6
 # spread which is itself in doubt.
 EDGE_SLACK = 0.08
 SPREAD_DOUBT = 0.25
+# More for thin strokes, as no two rasterisers round them to the same whole number of dots.
+THIN_EDGE_SLACK = 0.1
 # The part of the way from paper to black by which a grey may differ, and a halftone, whose dots
 # gain more than the strip's bars can tell.
 TONE_SLACK = 0.08
 HALFTONE_SLACK = 0.13
+# The moire between a halftone and a scanner's pixels, which only further blur removes.
+HALFTONE_RIPPLE = 0.08
 # However thin a line is, this much of its ink must be there.
 LEAST_KEPT = 0.4
 # Real inks are darker or lighter than the colours that they stand for.
 COLOUR_TONE_SLACK = 0.15
-
-# The side of a QuickDraw pattern in points.
-PATTERN = 8
 
 
 class Band(NamedTuple):
@@ -39,6 +40,8 @@ class Band(NamedTuple):
     scanned: Plane
     least: Plane
     most: Plane
+    ripple: Plane
+    """How much further single pixels may stray, as long as their mean does not."""
 
 
 def tolerance_band(expected: InkMap, scanned: InkMap, area: Window) -> Band:
@@ -53,44 +56,39 @@ def tolerance_band(expected: InkMap, scanned: InkMap, area: Window) -> Band:
         for ink, own in ((sharp, expected.softness), (scanned.ink[area], scanned.softness))
     )
     edges = planes.shrink(planes.steepness(sharp), factor) * expected.per_point
-    edge_slack = planes.blur(edges, GRID * FINE) * (EDGE_SLACK + SPREAD_DOUBT * abs(growth))
+    edges = planes.blur(edges, GRID * FINE)
+    thin = np.clip(4 - 5 * planes.highest(wanted, GRID), 0, 1)
+    edge_slack = edges * (EDGE_SLACK + SPREAD_DOUBT * abs(growth) + THIN_EDGE_SLACK * thin)
     # Tone has most room in the middle of the range, and none on paper or on solid ink.
     greyness = planes.blur(_greyness(planes.shrink(sharp, factor)), GRID * FINE)
     slack = np.minimum(edge_slack + TONE_SLACK * greyness, HALFTONE_SLACK)
     if expected.colour is not None:
-        slack += COLOUR_TONE_SLACK * saturation(expected.colour[area], factor)
+        slack += COLOUR_TONE_SLACK * _saturation(expected.colour[area], factor)
     # Solid ink with thin places is still solid.
     solid = np.clip(wanted * 10 - 8.5, 0, 1)
     seen += solid * np.clip(wanted - seen, 0, 1.5 * scanned.mottle)
     slack += 0.5 * scanned.mottle * wanted * (1 - solid)
-    return Band(wanted, seen, np.maximum(wanted - slack, LEAST_KEPT * wanted), wanted + slack)
+    # Only a halftone has more than a point of edge in every square point.
+    halftone = np.clip(2 * planes.mean_over(edges, 4 * GRID) - 2, 0, 1)
+    least, most = np.maximum(wanted - slack, LEAST_KEPT * wanted), wanted + slack
+    if growth < 0:
+        # Thin bars may only mean that this printer rounds rectangles down; text need not follow.
+        unshrunk = planes.blur(planes.shrink(expected.ink[area], factor), GRID * FINE)
+        most += np.maximum(unshrunk - wanted, 0) * thin * (1 - halftone)
+    return Band(wanted, seen, least, most, HALFTONE_RIPPLE * halftone)
 
 
-def saturation(colour: Pixels, factor: int) -> Plane:
+def _saturation(colour: Pixels, factor: int) -> Plane:
     size = colour.shape[1] // factor, colour.shape[0] // factor
     red, green, blue = cv2.split(cv2.resize(colour, size, interpolation=cv2.INTER_AREA))
     reach = cv2.max(cv2.max(red, green), blue) - cv2.min(cv2.min(red, green), blue)
-    return planes.blur(reach.astype(np.float32) / 255, GRID * FINE)
-
-
-def patterned(band: Band) -> Mask:
-    """Where both pages hold an even pattern. Its phase is the driver's affair: only tone counts."""
-    side = PATTERN * GRID
-    even = np.ones(band.expected.shape, np.bool_)
-    textured = np.zeros(band.expected.shape, np.bool_)
-    for ink in (band.expected, band.scanned):
-        tone = planes.mean_over(ink, side)
-        variation = planes.highest(tone, side * 3 // 4) - planes.lowest(tone, side * 3 // 4)
-        even &= (tone > 0.01) & (variation < 0.3 * np.minimum(tone, 0.25))
-        textured |= planes.mean_over(np.abs(ink - tone), side) > 0.015
-    # Evenness is seen only well inside a pattern, so this reaches back out to its edge.
-    return planes.widen(even & textured, side * 5 // 4 + GRID)
+    return planes.blur(reach.astype(np.float32) / np.float32(255), GRID * FINE)
 
 
 def _greyness(ink: Plane) -> Plane:
     """Near 1 on a flat middle grey. Edges have their own slack, and thin lines are all edge."""
     flat = np.minimum(planes.lowest(ink, 1), 1 - planes.highest(ink, 1))
-    return np.clip(flat * 8, 0, 1)
+    return np.asarray(np.clip(flat * 8, 0, 1))
 
 
 def _grown(ink: Plane, distance: float) -> Plane:

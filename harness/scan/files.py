@@ -57,7 +57,12 @@ def _image_pages(path: Path) -> list[Page]:
     pages: list[Page] = []
     try:
         # Pillow warns of sizes under our own limit, and of odd tags that scanners often write.
-        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
+        # Given a name and not a file, it maps a TIFF into memory and garbles one that is turned.
+        with (
+            warnings.catch_warnings(action="ignore"),
+            path.open("rb") as file,
+            Image.open(file, formats=_FORMATS) as image,
+        ):
             # The further frames of a phone's JPEG are previews and depth maps.
             for index in range(getattr(image, "n_frames", 1) if image.format == "TIFF" else 1):
                 image.seek(index)
@@ -85,10 +90,10 @@ def _dpi(image: Image.Image) -> tuple[float, float]:
 
 def _pixels(image: Image.Image) -> Pixels:
     if image.mode.startswith("I"):
-        return (np.asarray(image).clip(0, 65535) >> 8).astype(np.uint8)
+        return np.asarray(np.asarray(image).clip(0, 65535) >> 8, np.uint8)
     if image.mode == "F":
         levels = np.nan_to_num(np.asarray(image))
-        return (levels * (255 if levels.max() <= 1 else 1)).clip(0, 255).astype(np.uint8)
+        return np.asarray((levels * (255 if levels.max() <= 1 else 1)).clip(0, 255), np.uint8)
     if image.has_transparency_data:
         paper = Image.new("RGBA", image.size, "white")
         image = Image.alpha_composite(paper, image.convert("RGBA"))

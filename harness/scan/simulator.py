@@ -76,13 +76,15 @@ def _up_to(limit: float, rng: np.random.Generator) -> float:
 
 
 def _resampled(page: Page, dpi: float) -> Pixels:
-    """One axis at a time, as OpenCV averages areas only when both grow or both shrink."""
+    """One axis at a time, as OpenCV averages areas truly only when nothing grows."""
     rows, columns = page.pixels.shape[:2]
     across = max(1, round(columns * dpi / page.dpi[0]))
     down = max(1, round(rows * dpi / page.dpi[1]))
     pixels = page.pixels
     for size in ((across, rows), (across, down)):
-        pixels = np.asarray(cv2.resize(pixels, size, interpolation=cv2.INTER_AREA))
+        grows = size[0] * size[1] > pixels.shape[0] * pixels.shape[1]
+        method = cv2.INTER_LINEAR if grows else cv2.INTER_AREA
+        pixels = np.asarray(cv2.resize(pixels, size, interpolation=method))
     return pixels
 
 

@@ -29,6 +29,7 @@ _PROLOGUE = """
 _WORDS = "/Times-Roman 10 F (Pack my box with five) 12 40 T "
 _GREY = "setgray 20 24 90 60 rectfill"
 _TURN = "66 56 translate {} rotate /Helvetica 12 F (Rotated label) -36 4 T"
+_CIRCLE = "newpath 66 56 24 0 360 arc stroke "
 _BRICKS = "<ff808080ff080808> P"
 _PHOTO = (
     "16 24 translate 100 64 scale 50 32 8 [50 0 0 32 0 0] <"
@@ -40,7 +41,7 @@ _PHOTO = (
 
 # For each cell, what is right, and the fault that can be planted in it.
 CELLS = {
-    "missing hairline": ("20 40 110 40 1 L 20 60 110 60 0 L", "20 40 110 40 1 L"),
+    "missing hairline": ("20 40 110 40 1 L 20 60.1 110 60.1 0 L", "20 40 110 40 1 L"),
     "missing word": (_WORDS + "(dozen liquor jugs) 12 52 T", _WORDS + "(dozen liquor) 12 52 T"),
     "missing dash": (
         "[4 4] 0 setdash 20 50 112 50 1 L",
@@ -59,7 +60,7 @@ CELLS = {
     ),
     "lighter grey": (f"0.5 {_GREY}", f"0.75 {_GREY}"),
     "darker grey": (f"0.85 {_GREY}", f"0.6 {_GREY}"),
-    "extra line": ("66 56 24 0 360 arc stroke", "66 56 24 0 360 arc stroke 56 56 76 56 0.5 L"),
+    "extra line": (_CIRCLE, _CIRCLE + "56 56 76 56 0.5 L"),
     "darker pattern": ("0 <8800220088002200> P", "0 <aa55aa55aa55aa55> P"),
     "narrower line": ("60 24 60 90 2 L", "60 24 60 90 1.25 L"),
     "solid moved": ("30 30 60 40 rectfill", "30 32 60 40 rectfill"),
@@ -124,3 +125,11 @@ def _fat_dots(page):
     fine[::2, ::2] = page.pixels
     dot = np.array([[0, 1, 1, 0], [1, 1, 1, 1], [1, 1, 1, 1], [0, 1, 1, 0]], np.uint8)
     return Page(cv2.erode(fine, dot), (page.dpi[0] * 2, page.dpi[1] * 2))
+
+
+def painted(page, box, level=255):
+    """A trial sheet with one box of it, in sheet points, at one level."""
+    left, top, right, bottom = np.rint(np.multiply(box.moved(*ORIGIN), page.dpi * 2) / 72)
+    pixels = page.pixels.copy()
+    pixels[int(top) : int(bottom), int(left) : int(right)] = level
+    return Page(pixels, page.dpi)

@@ -13,7 +13,7 @@ from inkproof.harness.quickdraw import comments as records
 from inkproof.harness.quickdraw import operations as op
 from inkproof.harness.quickdraw.comments import Comment, Flip, Justification, Kind, Record
 from inkproof.harness.quickdraw.picture import Picture
-from inkproof.harness.quickdraw.pixmap import PixMap
+from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
 from inkproof.harness.quickdraw.region import Region
 from inkproof.harness.quickdraw.values import (
     BLACK,
@@ -75,7 +75,7 @@ class Canvas:
             self._pen_mode = mode
             self._add(op.Set(op.Setting.PEN_MODE, mode))
 
-    def fill_pattern(self, pattern: bytes) -> None:
+    def fill_pattern(self, pattern: bytes | PixelPattern) -> None:
         self._add(op.SetPattern(op.PatternRole.FILL, pattern))
 
     def colour(self, foreground: Colour, background: Colour = WHITE) -> None:

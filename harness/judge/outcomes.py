@@ -1,0 +1,62 @@
+"""Reading from paper which of a probe's outcomes came about.
+
+Nothing here looks at an expected page: the limits come from Apple's documents, so that a
+mistake which our driver model and our emulator share still shows.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from inkproof.harness.judge.measures import Measure
+
+if TYPE_CHECKING:
+    from inkproof.harness.judge.ink import InkMap
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`signs` tell this outcome from the others. `measures` then say how well it was done.
+
+    An outcome with a `failure` leaves no paper: the job ends in that error.
+    """
+
+    looks: str
+    signs: tuple[Measure, ...] = ()
+    measures: tuple[Measure, ...] = ()
+    failure: str | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    name: str
+    value: float | None
+    low: float
+    high: float
+    unit: str
+    resolved: bool = True  # False if the scan's pixels are coarser than the limits
+
+    @property
+    def within(self) -> bool:
+        return self.value is not None and self.low <= self.value <= self.high
+
+
+def take(measure: Measure, sheet: "InkMap", corner: tuple[float, float]) -> Reading:
+    gauge = measure.gauge
+    value = gauge.read(sheet.crop(gauge.box.moved(*corner)), sheet)
+    resolved = gauge.unit != "pt" or sheet.resolution <= (measure.high - measure.low) / 2
+    rounded = None if value is None else round(value, 2)
+    return Reading(measure.name, rounded, measure.low, measure.high, gauge.unit, resolved)
+
+
+def outcome_seen(
+    outcomes: Mapping[str, Outcome], sheet: "InkMap", corner: tuple[float, float]
+) -> str | None:
+    """The one outcome whose signs all hold, or None."""
+    fitting = [
+        name
+        for name, outcome in outcomes.items()
+        if outcome.failure is None
+        and all(take(sign, sheet, corner).within for sign in outcome.signs)
+    ]
+    return fitting[0] if len(fitting) == 1 else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import cv2
 import numpy as np
@@ -63,16 +64,15 @@ def compare(alignment: Alignment, box: Box = CONTENT) -> list[Difference]:
         differing[planes.window(found, GRID)] = pixels
         kind = _kind(band, view, differing[view], wrong_colour[view])
         differences.append(Difference(found.moved(around.left, around.top), kind))
-    differences = [
-        replace(one, kind=Kind.MOVED) if any(_opposite(one, two) for two in differences) else one
-        for one in differences
-    ]
+    strips = [found for found in differences if found.kind in (Kind.WIDER, Kind.NARROWER)]
+    moved = {found for pair in combinations(strips, 2) if _opposite(*pair) for found in pair}
+    differences = [replace(one, kind=Kind.MOVED) if one in moved else one for one in differences]
     return sorted(differences, key=lambda difference: (difference.box.top, difference.box.left))
 
 
 def _opposite(one: Difference, two: Difference) -> bool:
     """A solid that has moved gains a strip along one edge and loses its like along the other."""
-    if {one.kind, two.kind} != {Kind.WIDER, Kind.NARROWER}:
+    if one.kind == two.kind:
         return False
     alike = math.dist((one.box.width, one.box.height), (two.box.width, two.box.height)) < 2
     across, down = np.abs(np.subtract(one.box.centre, two.box.centre))

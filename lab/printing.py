@@ -8,8 +8,8 @@ from typing import TextIO
 
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.printers import PrinterModel
-from inkproof.harness.printers.dialogue import Patience, Receipt
-from inkproof.harness.printers.laserwriter.dialogue import Attention, Failure, SerialDialogue
+from inkproof.harness.printers.dialogue import Attention, Failure, Patience, Receipt
+from inkproof.harness.printers.laserwriter.dialogue import SerialDialogue
 from inkproof.transports import Link, LinkError, Transfer, UriError, open_link
 
 __all__ = ["Patience", "PrintError", "Receipt", "print_job"]
@@ -55,7 +55,7 @@ def print_job(
             log = stack.enter_context(wire_log.open("w", buffering=1)) if wire_log else None
             wire = _Wire(link, log, started)
             if link.two_way:
-                dialogue = _DIALOGUES[model.family](job, name, patience, started)
+                dialogue = _DIALOGUES[model.family](job, model, name, patience, started)
                 receipt = dialogue.receipt
                 _converse(dialogue, wire, progress, attention)
             else:

@@ -1,6 +1,7 @@
 """What the host's side of a conversation with any printer yields and allows."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
 from inkproof.harness.printers.model import JobError
 
@@ -26,3 +27,48 @@ class Receipt:
     messages: list[str] = field(default_factory=list)
     seconds: float = 0
     error: JobError | None = None
+
+
+class Attention(NamedTuple):
+    """The printer needs a person, and the dialogue waits for one."""
+
+    cause: str
+
+
+class Failure(NamedTuple):
+    """The dialogue has given up."""
+
+    reason: str
+
+
+class Dialogue(Protocol):
+    """The host's side of one job, without the I/O. Built as `(job, model, name, patience, now)`.
+
+    Until `done`, offer `outgoing` to the link and pass what happened to `advance`.
+    """
+
+    receipt: Receipt
+
+    @property
+    def done(self) -> bool:
+        """Whether the dialogue is over. The link may still have bytes to deliver."""
+
+    @property
+    def mid_job(self) -> bool:
+        """Whether leaving now would leave a job open in the printer, so that `abandon` is due."""
+
+    @property
+    def outgoing(self) -> bytes:
+        """The next bytes to send, of which the link may take any number."""
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """Bytes of the job sent, and bytes in all."""
+
+    def advance(
+        self, now: float, sent: int = 0, received: bytes = b"", stalled: bool = False
+    ) -> Attention | Failure | None:
+        """`sent` counts bytes of `outgoing`; `stalled` says that flow control held them up."""
+
+    def abandon(self) -> None:
+        """Turns to cancelling the job, once the link has dropped what it had not yet sent."""

@@ -1,8 +1,8 @@
-"""What virtual printers of every family share: their faults, and their output tray."""
+"""What virtual printers of every family share: their faults, tray and ways of being driven."""
 
 import queue
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from inkproof.harness.page import Page
 
@@ -17,6 +17,8 @@ class Faults:
     """The port goes away, as when a USB adapter's cable is pulled."""
     silent_after_bytes: int | None = None
     """The port stays but nothing passes, as when the cable is pulled at the printer."""
+    offline: bool = False
+    """The printer starts deselected, and prints nothing until someone attends to it."""
 
 
 class FinishedJob(NamedTuple):
@@ -39,3 +41,37 @@ class Tray:
 
     def take(self) -> list[Page]:
         return [self._sheets.get() for _ in range(self._sheets.qsize())]
+
+
+class Device(Protocol):
+    """A printer without its port. Built as `(model, paper, faults, on_job, drain=None)`.
+
+    `drain` is the bytes a second at which the buffer empties; None is as fast as can be.
+    """
+
+    tray: Tray
+    outgoing: bytearray
+    """Replies, XON and XOFF among them. The port removes what it has sent."""
+    stopped: bool
+    """Whether the printer has said stop, which is also the state of its ready line."""
+    lost_bytes: int
+    """How many bytes arrived when the buffer was full."""
+
+    @property
+    def ready(self) -> bool:
+        """Whether `advance` has work that needs no waiting."""
+
+    def receive(self, data: bytes) -> None:
+        """Puts bytes from the line in the buffer, and loses those that do not fit."""
+
+    def advance(self, now: float) -> None:
+        """Does the work that is due. It is called every few milliseconds, and never blocks."""
+
+    def descriptors(self) -> tuple[list[int], list[int]]:
+        """What else to watch, for reading and for writing, before the next `advance`."""
+
+    def attend(self) -> None:
+        """Loads paper, clears any jam and puts the printer on line."""
+
+    def close(self) -> None:
+        """Switches the printer off."""

@@ -1,9 +1,8 @@
 """The host's side of printing over a LaserWriter's serial line, without the I/O."""
 
 from enum import Enum
-from typing import NamedTuple
 
-from inkproof.harness.printers.dialogue import Patience, Receipt
+from inkproof.harness.printers.dialogue import Attention, Failure, Patience, Receipt
 from inkproof.harness.printers.laserwriter.messages import (
     LineReader,
     fields,
@@ -20,6 +19,7 @@ from inkproof.harness.printers.laserwriter.serial_channel import (
     unframed,
 )
 from inkproof.harness.printers.laserwriter.syntax import literal
+from inkproof.harness.printers.model import PrinterModel
 
 _COUNT_QUERY = (
     b"%!\n(%%[ pagecount: ) print statusdict begin pagecount end 20 string cvs print "
@@ -33,18 +33,6 @@ _PASSING = {"warming up", "resetting printer"}
 # Parity is ignored, and without flow control in the port these two arrive as data.
 _SEVEN_BITS = bytes(range(128)) * 2
 _FLOW_BYTES = XON + XOFF
-
-
-class Attention(NamedTuple):
-    """The printer needs a person, and the dialogue waits for one."""
-
-    cause: str
-
-
-class Failure(NamedTuple):
-    """The dialogue has given up."""
-
-    reason: str
 
 
 class _Stage(Enum):
@@ -63,7 +51,9 @@ class SerialDialogue:
     Until `done`, offer `outgoing` to the line and pass what happened to `advance`.
     """
 
-    def __init__(self, job: bytes, name: str, patience: Patience, now: float) -> None:
+    def __init__(
+        self, job: bytes, model: PrinterModel, name: str, patience: Patience, now: float
+    ) -> None:
         job = unframed(job)
         check_sendable(job)
         self.receipt = Receipt()

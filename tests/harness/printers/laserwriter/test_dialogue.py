@@ -3,6 +3,7 @@
 import pytest
 
 from inkproof.harness.errors import InputError
+from inkproof.harness.printers import PRINTERS
 from inkproof.harness.printers.dialogue import Patience
 from inkproof.harness.printers.laserwriter.dialogue import Attention, Failure, SerialDialogue
 
@@ -13,7 +14,7 @@ PATIENCE = Patience(paper=60, silence=10, busy=100)
 
 
 def start(job=b"showpage", name="test"):
-    return SerialDialogue(job, name, PATIENCE, now=0)
+    return SerialDialogue(job, PRINTERS["laserwriter"], name, PATIENCE, now=0)
 
 
 def turn(dialogue, reply, now=0):

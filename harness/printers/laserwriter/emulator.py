@@ -25,7 +25,7 @@ def emulate(
     pages: list[Page] = []
     messages: list[str] = []
     reader = LineReader()
-    with closing(Interpreter(model, paper, dpi, limits=limits)) as interpreter:
+    with closing(Interpreter(model, paper, dpi, limits=limits, interactive=False)) as interpreter:
         interpreter.feed(unframed(job))
         interpreter.end_input()
         for event in _events(interpreter, time.monotonic() + limits.wall_seconds):

@@ -24,6 +24,8 @@ _DEVICES = {
     ".pdf": ["-sDEVICE=pdfwrite", "-dAutoRotatePages=/None", "-sOutputFile=page-1.pdf"],
 }
 TIMEOUT = JobError("timeout", "timeout")
+BUFFERED_INPUT = "-_"
+"""Runs standard input, read in blocks. Opened in any other way, it is read a byte at a time."""
 
 
 @dataclass(frozen=True)
@@ -130,10 +132,11 @@ def convert(job: bytes, paper: Paper, out: Path, *, dpi: tuple[float, float]) ->
         "-dFIXEDMEDIA",
         f"-dPageLimit={limits.pages}",
         program("convert.ps"),
+        BUFFERED_INPUT,
     ]
     with tempfile.TemporaryDirectory(prefix="inkproof-") as name:
         folder = Path(name)
-        status, said = _run(job, arguments, folder, limits)
+        status, said = _run(b"exec\n" + job, arguments, folder, limits)
         reader = LineReader()
         messages = reader.feed(said) + reader.finish()
         error = exit_error(status, folder, " ".join(messages))

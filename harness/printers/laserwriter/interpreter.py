@@ -32,7 +32,11 @@ Event = Output | Page | JobError
 
 
 class Interpreter:
-    """Never blocks, except in `wait`. The job is over once `finished` is true."""
+    """Never blocks, except in `wait`. The job is over once `finished` is true.
+
+    Unless it is `interactive`, it reads ahead. That is several times faster, but a job's replies
+    may then wait for the end of its input.
+    """
 
     def __init__(
         self,
@@ -42,13 +46,14 @@ class Interpreter:
         *,
         page_count: int = 0,
         limits: Limits | None = None,
+        interactive: bool = True,
     ) -> None:
         self.finished = False
         self._model, self._paper, self._limits = model, paper, limits or Limits()
         self._dpi = dpi or model.dpi
         self._size = ghostscript.page_size(paper, self._dpi)
         self._filter = Level1Filter() if model.language_level == 1 else None
-        self._unsent = bytearray()
+        self._unsent = bytearray(b"" if interactive else b"runjob\n")
         self._input_ended = False
         self._unparsed = b""
         self._output_size = 0
@@ -56,6 +61,7 @@ class Interpreter:
             self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory("", "inkproof-")))
             pipe = subprocess.PIPE
             arguments = self._arguments(page_count)
+            arguments += ["-c", "runjob"] if interactive else [ghostscript.BUFFERED_INPUT]
             self._process = ghostscript.start(arguments, self._folder, self._limits, pipe, pipe)
             stack.enter_context(self._process)
             stack.callback(self._process.kill)
@@ -187,5 +193,4 @@ class Interpreter:
             f"-g{width}x{height}",
             *("-c", f"50 dict begin /Model << {entries} >> def"),
             *("-f", *map(ghostscript.program, programs)),
-            *("-c", "runjob"),
         ]

@@ -152,7 +152,14 @@ def _fed(
 ) -> Pixels:
     """Skew, scale and offset, with the wobble of two rollers and the bow of a lens."""
     rows, columns = pixels.shape[:2]
-    x, y = (np.arange(side, dtype=np.float32) - side / 2 for side in (columns, rows))
+    # The glass is larger than the paper, since some drivers print 10 points from its edge.
+    swing = np.sin(np.radians(settings.skew))
+    slid = (settings.offset + settings.wobble) * per_point
+    x, y = (
+        np.arange(-margin, side + margin, dtype=np.float32) - side / 2
+        for side, other in ((columns, rows), (rows, columns))
+        for margin in [round(slid + (swing * other + settings.scale * side) / 2)]
+    )
     wobble = _up_to(settings.wobble, rng) * per_point
     down = y / per_point
     slip = wobble * (0.7 * _wave(down, (250, 600), rng) + 0.3 * _wave(down, (90, 200), rng))

@@ -68,6 +68,12 @@ def test_a_photograph_with_perspective_and_uneven_light_matches():
     assert compare(align(trial_sheet(), photograph)) == []
 
 
+def test_marks_ten_points_from_a_black_lid_are_found():
+    page = Page(trial_sheet().pixels[108:, 117:], (300, 300))
+    scan = simulate_scan(page, 1, settings=replace(WORN, black_lid=True))
+    assert compare(align(page, scan)) == []
+
+
 def test_a_sheet_printed_smaller_matches():
     assert compare(align(trial_sheet(), simulate_scan(trial_sheet(scale=0.9), 1))) == []
 

@@ -5,7 +5,7 @@ import pytest
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.page import Page
-from inkproof.harness.scan.simulator import GENTLE, simulate_scan
+from inkproof.harness.scan.simulator import GENTLE, WORN, simulate_scan
 
 UPRIGHT = replace(GENTLE, quarter_turns=0)
 
@@ -35,7 +35,7 @@ def test_all_four_orientations_occur():
 
 def test_pixels_that_are_not_square_become_so():
     scan = simulate_scan(corner_square((160, 144)), 1, dpi=200, settings=UPRIGHT)
-    assert scan.pixels.shape == (600, 400)
+    assert scan.dpi == (200, 200)
     assert np.ptp(np.argwhere(scan.pixels < 128), axis=0) == pytest.approx((200, 200), abs=3)
 
 
@@ -46,6 +46,13 @@ def test_spread_grows_each_edge():
         return dark.sum() ** 0.5 * 72 / 300
 
     assert side(0.48) - side(0) == pytest.approx(0.96, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_part_of_the_paper_is_cut_off(seed):
+    paper = Page(np.full((1100, 850), 255, np.uint8), (100, 100))
+    scan = simulate_scan(paper, seed, dpi=100, settings=replace(WORN, black_lid=True)).pixels
+    assert max(scan[[0, -1]].max(), scan[:, [0, -1]].max()) < 128
 
 
 def test_colour_survives():

@@ -3,18 +3,19 @@
 from pathlib import Path
 from urllib.parse import unquote
 
-from inkproof.transports.link import Link, LinkError, Transfer, UriError
+from inkproof.transports.link import Link, LinkError, Ticket, Transfer, UriError
 
 
 class FileLink(Link):
-    two_way = False
-
-    def __init__(self, uri: str) -> None:
+    def __init__(self, uri: str, ticket: Ticket) -> None:
         name = unquote(uri.partition(":")[2].removeprefix("//"))
         if not name or "\0" in name:
             raise UriError(f"{uri!r} names no file; write it as file:job.ps")
+        path = Path(name).expanduser()
+        # A device such as /dev/usb/lp0 has a printer behind it.
+        self.channel = "spool" if path.is_char_device() else "file"
         try:
-            self._file = Path(name).expanduser().open("wb", buffering=0)
+            self._file = path.open("wb", buffering=0)
         except OSError as error:
             raise UriError(f"cannot write {name}: {error.strerror}") from None
 

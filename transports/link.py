@@ -12,6 +12,16 @@ class LinkError(Exception):
     """The link could not be opened, or it broke. The message names the cause."""
 
 
+class Ticket(NamedTuple):
+    """What a link may need to know of the job, and the printer's settings if the URI has none."""
+
+    title: str = "inkproof"
+    size: int = 0
+    """The job's length, which LPD has to announce."""
+    baud: int = 9600
+    flow: str = "xonxoff"
+
+
 class Transfer(NamedTuple):
     """What one exchange achieved."""
 
@@ -24,8 +34,26 @@ class Transfer(NamedTuple):
 class Link(ABC):
     """An open path to a printer. Any method may raise LinkError."""
 
-    two_way: bool
-    """Whether the printer's replies come back."""
+    channel: str
+    """What is at the far end, which decides how a job is to be framed.
+
+    `serial` is a printer's own serial port, `stream` something that carries bytes both ways,
+    `spool` something that only takes them, and `file` no printer at all. It is set on the class
+    unless only opening the link can tell.
+    """
+
+    @abstractmethod
+    def __init__(self, uri: str, ticket: Ticket) -> None:
+        """Opens the link. A URI that cannot be used raises UriError."""
+
+    @property
+    def two_way(self) -> bool:
+        """Whether the printer's replies come back."""
+        return self.channel not in ("spool", "file")
+
+    def trouble(self) -> str | None:
+        """Why the printer has stopped, such as "out of paper", if the link itself can tell."""
+        return None
 
     @abstractmethod
     def exchange(self, outgoing: bytes, timeout: float) -> Transfer:

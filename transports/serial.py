@@ -2,35 +2,20 @@
 
 import errno
 import os
-import re
 import select
 import termios
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
 from urllib.parse import unquote
 
 import serial
 
-from inkproof.transports.link import Link, LinkError, Transfer, UriError
+from inkproof.transports.link import Link, LinkError, Ticket, Transfer, UriError
+from inkproof.transports.serial_settings import SerialSettings, parse_settings
 
-_FLOWS = {
-    "xonxoff": "xonxoff",
-    "cts": "cts",
-    "none": "none",
-    # CUPS's spellings
-    "soft": "xonxoff",
-    "hard": "cts",
-    "rtscts": "cts",
-}
-_CHOICES = {
-    "flow": tuple(_FLOWS),
-    "bits": ("7", "8"),
-    "parity": ("none", "even", "odd", "space", "mark"),
-    "stop": ("1", "2"),
-}
-_DEFAULTS = {"baud": "9600", "flow": "xonxoff", "bits": "8", "parity": "none", "stop": "1"}
+_POLLED_LINES = {"dsr": "dsr", "dcd": "cd"}
+_POLL_SECONDS = 0.005
 _ADVICE = {
     errno.ENOENT: "there is no such port; is the adapter plugged in?",
     errno.EACCES: "permission denied; join the group that owns it, usually dialout",
@@ -39,58 +24,42 @@ _ADVICE = {
 }
 
 
-class SerialSettings(NamedTuple):
-    device: str
-    baud: int
-    flow: str
-    bits: int
-    parity: str
-    stop: int
-
-
-def parse_uri(uri: str) -> SerialSettings:
-    device, _, query = uri.partition(":")[2].removeprefix("//").partition("?")
-    device = unquote(device)
+def parse_uri(uri: str, ticket: Ticket | None = None) -> SerialSettings:
+    device = unquote(uri.partition(":")[2].removeprefix("//").partition("?")[0])
     if not device or "\0" in device:
         raise UriError(f"{uri!r} names no port; write it as serial:/dev/ttyUSB0?baud=9600")
-    options = dict(_DEFAULTS)
-    for option in filter(None, re.split(r"[&+]", query.lower())):
-        key, _, value = option.partition("=")
-        if key not in options:
-            raise UriError(f"{uri}: unknown option {key!r}; choose from {', '.join(options)}")
-        if key in _CHOICES and value not in _CHOICES[key]:
-            choices = ", ".join(_CHOICES[key])
-            raise UriError(f"{uri}: {key} cannot be {value!r}; choose from {choices}")
-        options[key] = value
-    if not re.fullmatch(r"[1-9][0-9]{1,6}", options["baud"]):
-        raise UriError(f"{uri}: baud must be a number such as 9600, not {options['baud']!r}")
-    baud, bits, stop = (int(options[key]) for key in ("baud", "bits", "stop"))
-    return SerialSettings(device, baud, _FLOWS[options["flow"]], bits, options["parity"], stop)
+    return parse_settings(uri, device, ticket or Ticket())
+
+
+def open_port(settings: SerialSettings) -> serial.Serial:
+    try:
+        return serial.Serial(
+            settings.device,
+            settings.baud,
+            bytesize=settings.bits,
+            parity=settings.parity[0].upper(),
+            stopbits=settings.stop,
+            xonxoff=settings.flow == "xonxoff",
+            rtscts=settings.flow == "cts",
+            exclusive=True,
+        )
+    except (OSError, termios.error, ValueError) as error:
+        cause = _ADVICE.get(getattr(error, "errno", None) or 0, error)
+        raise LinkError(f"cannot open {settings.device}: {cause}") from None
 
 
 class SerialLink(Link):
     """pyserial sets the port up, but its `write` spins while stopped, so the waiting is ours."""
 
-    two_way = True
+    channel = "serial"
 
-    def __init__(self, uri: str) -> None:
-        self._settings = settings = parse_uri(uri)
-        try:
-            self._port = serial.Serial(
-                settings.device,
-                settings.baud,
-                bytesize=settings.bits,
-                parity=settings.parity[0].upper(),
-                stopbits=settings.stop,
-                xonxoff=settings.flow == "xonxoff",
-                rtscts=settings.flow == "cts",
-                exclusive=True,
-            )
-        except (OSError, termios.error, ValueError) as error:
-            cause = _ADVICE.get(getattr(error, "errno", None) or 0, error)
-            raise LinkError(f"cannot open {settings.device}: {cause}") from None
+    def __init__(self, uri: str, ticket: Ticket) -> None:
+        self._settings = parse_uri(uri, ticket)
+        self._pacer = self._settings.pacer()
+        self._port = open_port(self._settings)
         self._descriptor = self._port.fileno()
         try:
+            self._check_ready_line()
             with self._watching():
                 # With IXANY, a status message would cancel the printer's XOFF.
                 attributes = termios.tcgetattr(self._descriptor)
@@ -102,18 +71,15 @@ class SerialLink(Link):
             raise
 
     def exchange(self, outgoing: bytes, timeout: float) -> Transfer:
-        port = [self._descriptor]
+        deadline = time.monotonic() + timeout
         with self._watching():
             queued = self._port.out_waiting
-            readable, writable, _ = select.select(port, port if outgoing else [], [], timeout)
-            sent, received = 0, b""
-            if readable:
-                with suppress(BlockingIOError):
-                    if not (received := os.read(self._descriptor, 4096)):
-                        raise OSError(errno.EIO, "the port has closed")
-            if writable:
-                with suppress(BlockingIOError):
-                    sent = os.write(self._descriptor, outgoing)
+            while True:
+                size, pause = self._allowance(len(outgoing))
+                sent, received = self._transfer(outgoing[:size], min(timeout, pause or timeout))
+                timeout = deadline - time.monotonic()
+                if sent or received or not pause or timeout <= 0:
+                    break
             stuck = not (sent or received) and self._port.out_waiting == queued
         return Transfer(sent, received, stalled=stuck and bool(outgoing or queued))
 
@@ -139,6 +105,43 @@ class SerialLink(Link):
             if self._port.out_waiting:
                 termios.tcflush(self._descriptor, termios.TCOFLUSH)
         self._port.close()
+
+    def _ready(self) -> bool:
+        line = _POLLED_LINES.get(self._settings.flow)
+        return line is None or bool(getattr(self._port, line))
+
+    def _check_ready_line(self) -> None:
+        try:
+            self._ready()
+        except OSError:
+            raise LinkError(
+                f"{self._settings.device} has no {self._settings.flow.upper()} line to read; "
+                "use flow=xonxoff or flow=cts"
+            ) from None
+
+    def _allowance(self, wanted: int) -> tuple[int, float]:
+        """How many bytes may be written now, or else how many seconds to wait."""
+        if not (wanted and self._pacer):
+            return wanted, 0
+        if pause := self._pacer.pause(now := time.monotonic()):
+            return 0, pause
+        size = min(self._pacer.room(now), self._pacer.window - self._port.out_waiting)
+        return (size, 0) if size > 0 and self._ready() else (0, _POLL_SECONDS)
+
+    def _transfer(self, outgoing: bytes, timeout: float) -> tuple[int, bytes]:
+        port = [self._descriptor]
+        readable, writable, _ = select.select(port, port if outgoing else [], [], timeout)
+        sent, received = 0, b""
+        if readable:
+            with suppress(BlockingIOError):
+                if not (received := os.read(self._descriptor, 4096)):
+                    raise OSError(errno.EIO, "the port has closed")
+        if writable:
+            with suppress(BlockingIOError):
+                sent = os.write(self._descriptor, outgoing)
+        if self._pacer:
+            self._pacer.spend(time.monotonic(), sent)
+        return sent, received
 
     @contextmanager
     def _watching(self) -> Iterator[None]:

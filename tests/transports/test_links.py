@@ -27,7 +27,7 @@ def pty():
     ],
 )
 def test_both_spellings(uri, settings):
-    assert parse_uri(uri) == settings
+    assert parse_uri(uri) == (*settings, None)
 
 
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_both_spellings(uri, settings):
         ("/dev/x", "must start with serial:, file:"),
         ("serial:", "names no port"),
         ("serial:/dev/x?baud=fast", "baud must be a number"),
-        ("serial:/dev/x?flow=maybe", "choose from xonxoff, cts, none"),
+        ("serial:/dev/x?flow=maybe", "choose from xonxoff, cts, dsr, dcd, none"),
         ("serial:/dev/x?speed=1", "unknown option 'speed'"),
         ("file:", "names no file"),
     ],

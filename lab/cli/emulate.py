@@ -9,37 +9,43 @@ import click
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import paper_named
 from inkproof.harness.printers import emulate, printer_model
-from inkproof.lab.cli._shared import Exit, json_option, paper_option, print_json, warn
+from inkproof.lab.cli._shared import Exit, Resolution, json_option, paper_option, print_json, warn
 
 _PAGE_NUMBER = re.compile(r"%(0[1-9])?d")
 _ENDINGS = (".png", ".pgm", ".tif", ".tiff", ".pdf")
+_LARGEST_JOB = 256 << 20
 
 
 @click.command("emulate")
 @click.argument("job", type=click.File("rb"))
 @click.option("--printer", required=True, metavar="MODEL", help="The model of printer.")
-@click.option("--dots", is_flag=True, help="One pixel for each of the printer's dots.")
-@click.option("--dpi", metavar="XxY", help="Resolution, as 300 or 300x150. [default: the model's]")
+@click.option("--dots", is_flag=True, help="One pixel a dot, with no spread of ink.")
+@click.option("--dpi", type=Resolution(), help="Pixels an inch. [default: to suit the model]")
 @click.option("-o", "--out", required=True, metavar="NAME", help="%d is the page number, from 1.")
 @paper_option
 @json_option
 def command(
-    job: BinaryIO, printer: str, dots: bool, dpi: str | None, out: str, paper: str, as_json: bool
+    job: BinaryIO,
+    printer: str,
+    dots: bool,
+    dpi: tuple[float, float] | None,
+    out: str,
+    paper: str,
+    as_json: bool,
 ) -> None:
     """Draws the pages that a printer would make of JOB.
 
     If the job fails, the pages that it finished are still written, and the exit status is 2.
 
     \b
-    Example:
+    Examples:
       inkproof emulate job.ps --printer laserwriter-iint -o page-%d.png
+      inkproof emulate job.prn --printer imagewriter-ii --dots --dpi 80x72 -o page-%d.png
     """
     model = printer_model(printer)
-    if dots and dpi:
-        raise InputError("--dots uses the printer's own resolution, so it cannot go with --dpi")
     if Path(out).suffix.lower() not in _ENDINGS:
         raise InputError(f"{out}: the name must end in one of {', '.join(_ENDINGS)}")
-    emulation = emulate(job.read(), model, paper_named(paper), _resolution(dpi) if dpi else None)
+    emulation = emulate(_read(job), model, paper_named(paper), dpi, dots=dots)
     names = _page_names(out, len(emulation.pages))
     for name, page in zip(names, emulation.pages, strict=True):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
@@ -59,11 +65,11 @@ def command(
         warn("the job printed no page")
 
 
-def _resolution(text: str) -> tuple[float, float]:
-    found = re.fullmatch(r"(\d+(?:\.\d+)?)(?:x(\d+(?:\.\d+)?))?", text.lower())
-    if not found:
-        raise InputError(f"--dpi takes a number or two, as 300 or 300x150, not {text!r}")
-    return float(found[1]), float(found[2] or found[1])
+def _read(job: BinaryIO) -> bytes:
+    data = job.read(_LARGEST_JOB + 1)
+    if len(data) > _LARGEST_JOB:
+        raise InputError(f"the job is larger than {_LARGEST_JOB >> 20} MiB")
+    return data
 
 
 def _page_names(pattern: str, count: int) -> list[str]:

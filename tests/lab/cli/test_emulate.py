@@ -11,8 +11,8 @@ from inkproof.lab.cli import main
 def emulate(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def invoke(job, options):
-        arguments = ["emulate", "-", "--printer", "laserwriter", *options.split()]
+    def invoke(job, options, printer="laserwriter"):
+        arguments = ["emulate", "-", "--printer", printer, *options.split()]
         return CliRunner().invoke(main, arguments, input=job)
 
     return invoke
@@ -37,11 +37,24 @@ def test_a_failed_job_keeps_its_pages_and_names_the_command(emulate):
     [
         ("-o a.png", "2 pages; put %d in the name"),
         ("-o a-%d.doc", "must end in"),
-        ("-o a-%d.png --dpi fine", "--dpi takes a number"),
-        ("-o a-%d.png --dpi 72 --dots", "cannot go with --dpi"),
+        ("-o a-%d.png --dpi fine", "give a number or two"),
     ],
 )
 def test_bad_usage(emulate, options, message):
     result = emulate("showpage showpage", options)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_dots_go_on_the_grid_that_is_asked_for(emulate):
+    job = b"\x1bN\x1bG0002\x01\x03\r\x1bj"
+    result = emulate(job, "--dots --dpi 80x72 -o a.png", "imagewriter-ii")
+    assert (result.exit_code, result.stderr) == (0, "byte 11: unknown command ESC j\n")
+    with Image.open("a.png") as image:
+        assert (image.size, image.histogram()[0]) == ((680, 792), 3)
+
+
+def test_a_job_for_another_printer_resets_a_stylewriter(emulate):
+    result = emulate("%!PS", "-o a.png", "stylewriter-ii")
+    assert result.exit_code == 2
+    assert "unknown command (offending command: 25 21 50 53 at byte 0)" in result.stderr

@@ -1,0 +1,1 @@
+"""The ImageWriter, ImageWriter II and ImageWriter LQ."""

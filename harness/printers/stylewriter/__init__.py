@@ -1,0 +1,1 @@
+"""The StyleWriters and Color StyleWriters."""

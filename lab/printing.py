@@ -1,25 +1,34 @@
 """Sends one job to a printer and reports what became of it."""
 
+import importlib
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.harness.printers import PrinterModel
-from inkproof.harness.printers.dialogue import Attention, Failure, Patience, Receipt
-from inkproof.harness.printers.laserwriter.dialogue import SerialDialogue
-from inkproof.transports import Link, LinkError, Transfer, UriError, open_link
+from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers.dialogue import Attention, Dialogue, Failure, Patience, Receipt
+from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
+from inkproof.harness.printers.laserwriter.serial_channel import check_harmless
+from inkproof.transports import Link, LinkError, Ticket, Transfer, UriError, link_class, open_link
 
-__all__ = ["Patience", "PrintError", "Receipt", "print_job"]
+__all__ = ["Patience", "PrintError", "Receipt", "check_uri", "print_job"]
 
 Progress = Callable[[int, int], None]
 
-_DIALOGUES = {"laserwriter": SerialDialogue}
+# By family and channel. Where there is none, the job is sent as it is.
+_DIALOGUES = {
+    ("laserwriter", "serial"): "laserwriter.dialogue.SerialDialogue",
+    ("imagewriter", "serial"): "imagewriter.dialogue.ImageWriterDialogue",
+    ("stylewriter", "serial"): "stylewriter.dialogue.StyleWriterDialogue",
+    ("stylewriter", "stream"): "stylewriter.dialogue.StyleWriterDialogue",
+}
 _TURN_SECONDS = 0.2
 _ABANDON_SECONDS = 1.0
-_ONE_WAY_CHUNK = 65536
+_POURED_CHUNK = 65536
+_MOST_REPLIES = 1 << 16
 
 
 class PrintError(BenchError):
@@ -40,26 +49,32 @@ def print_job(
     progress: Progress | None = None,
     attention: Callable[[str], None] | None = None,
     patience: Patience | None = None,
+    raw: bool = False,
 ) -> Receipt:
     """Prints a job. An error in the job itself is in the receipt, and is not raised.
 
     `progress` is given the bytes sent and the bytes in all. `attention` is told what the printer
-    needs, such as "out of paper", while there is still time to see to it.
+    needs, such as "out of paper", while there is still time to see to it. With `raw`, nothing
+    is added to the job that the printer can do without.
     """
     started = time.monotonic()
     patience = patience or Patience()
     receipt = Receipt()
     try:
         with ExitStack() as stack:
-            link = stack.enter_context(closing(open_link(uri)))
             log = stack.enter_context(wire_log.open("w", buffering=1)) if wire_log else None
+            link = stack.enter_context(closing(_open(uri, job, model, name)))
             wire = _Wire(link, log, started)
-            if link.two_way:
-                dialogue = _DIALOGUES[model.family](job, model, name, patience, started)
+            listeners = _Listeners(progress or _ignore, attention or _ignore)
+            if build := _dialogue_for(model, link, raw):
+                dialogue = build(job, model, name, patience, time.monotonic())
                 receipt = dialogue.receipt
-                _converse(dialogue, wire, progress, attention)
+                _converse(dialogue, wire, listeners)
+                link.finish(patience.busy)
             else:
-                _pour(job, wire, progress, patience)
+                replies = _pour(job, wire, listeners, patience)
+                if isinstance(model, LaserWriterModel):
+                    _read_replies(replies, receipt)
     except UriError as error:
         raise InputError(str(error)) from None
     except LinkError as error:
@@ -69,14 +84,62 @@ def print_job(
     return receipt
 
 
+def check_uri(uri: str, model: PrinterModel) -> None:
+    """Refuses a kind of link that cannot serve the model, without opening it."""
+    try:
+        _check_channel(getattr(link_class(uri), "channel", None), model, uri)
+    except UriError as error:
+        raise InputError(str(error)) from None
+
+
+class _Listeners(NamedTuple):
+    progress: Progress
+    attention: Callable[[str], None]
+
+
+def _ignore(*news: object) -> None:
+    """Stands in for a listener that was not given."""
+
+
+def _open(uri: str, job: bytes, model: PrinterModel, name: str) -> Link:
+    check_uri(uri, model)
+    with ExitStack() as stack:
+        link = open_link(uri, Ticket(name, len(job), model.baud, model.flow))
+        stack.callback(link.close)
+        _check_channel(link.channel, model, uri)
+        if isinstance(model, LaserWriterModel) and link.channel not in ("file", "serial"):
+            check_harmless(job)  # On a serial line, the dialogue checks this and more.
+        stack.pop_all()
+    return link
+
+
+def _check_channel(channel: str | None, model: PrinterModel, uri: str) -> None:
+    if model.needs_dialogue and channel == "spool":
+        raise InputError(
+            f"{model.name} has to be asked for room as it prints, so it needs a two-way link, "
+            f"and {uri} is one-way; use serial: or rfc2217://"
+        )
+
+
+def _dialogue_for(model: PrinterModel, link: Link, raw: bool) -> Callable[..., Dialogue] | None:
+    name = _DIALOGUES.get((model.family, link.channel))
+    # A LaserWriter on a serial line has to be told where a job ends.
+    essential = model.needs_dialogue or isinstance(model, LaserWriterModel)
+    if name is None or (raw and not essential):
+        return None
+    module, _, member = f"inkproof.harness.printers.{name}".rpartition(".")
+    build: Callable[..., Dialogue] = getattr(importlib.import_module(module), member)
+    return build
+
+
 class _Wire:
     """A link whose traffic is logged, a line for each transfer: seconds, direction, bytes."""
 
     def __init__(self, link: Link, log: TextIO | None, started: float) -> None:
         self.link, self._log, self._started = link, log, started
 
-    def exchange(self, outgoing: bytes) -> Transfer:
-        transfer = self.link.exchange(outgoing, _TURN_SECONDS)
+    def exchange(self, outgoing: bytes, timeout: float = _TURN_SECONDS) -> Transfer:
+        transfer = self.link.exchange(outgoing, timeout)
         for direction, data in ((">", outgoing[: transfer.sent]), ("<", transfer.received)):
             if data and self._log:
                 text = data.decode("latin-1").encode("unicode_escape").decode()
@@ -84,23 +147,18 @@ class _Wire:
         return transfer
 
 
-def _converse(
-    dialogue: SerialDialogue,
-    wire: _Wire,
-    progress: Progress | None,
-    attention: Callable[[str], None] | None,
-) -> None:
+def _converse(dialogue: Dialogue, wire: _Wire, listeners: _Listeners) -> None:
     try:
         while not dialogue.done:
             before = dialogue.progress
             transfer = wire.exchange(dialogue.outgoing)
             event = dialogue.advance(time.monotonic(), *transfer)
-            if progress and dialogue.progress != before:
-                progress(*dialogue.progress)
+            if dialogue.progress != before:
+                listeners.progress(*dialogue.progress)
             if isinstance(event, Failure):
                 raise PrintError(event.reason, dialogue.receipt)
-            if isinstance(event, Attention) and attention:
-                attention(event.cause)
+            if isinstance(event, Attention):
+                listeners.attention(event.cause)
     finally:
         # Left open, half a job would take the start of the next one for its own end.
         if dialogue.mid_job:
@@ -108,7 +166,7 @@ def _converse(
                 _abandon(dialogue, wire)
 
 
-def _abandon(dialogue: SerialDialogue, wire: _Wire) -> None:
+def _abandon(dialogue: Dialogue, wire: _Wire) -> None:
     wire.link.discard()
     dialogue.abandon()
     deadline = time.monotonic() + _ABANDON_SECONDS
@@ -117,13 +175,34 @@ def _abandon(dialogue: SerialDialogue, wire: _Wire) -> None:
         dialogue.advance(time.monotonic(), *transfer)
 
 
-def _pour(job: bytes, wire: _Wire, progress: Progress | None, patience: Patience) -> None:
-    sent, moved_at = 0, time.monotonic()
-    while sent < len(job):
-        if taken := wire.exchange(job[sent : sent + _ONE_WAY_CHUNK]).sent:
-            sent, moved_at = sent + taken, time.monotonic()
-            if progress:
-                progress(sent, len(job))
-        elif time.monotonic() - moved_at > patience.busy:
-            raise LinkError(f"the printer has taken no data for {patience.busy:g} s")
-    wire.link.finish(patience.busy)
+def _pour(job: bytes, wire: _Wire, listeners: _Listeners, patience: Patience) -> bytes:
+    """Sends a job with nothing added, and returns whatever came back."""
+    sent, moved_at, replies = 0, time.monotonic(), b""
+    trouble: str | None = None
+    try:
+        while sent < len(job):
+            taken, received, _ = wire.exchange(job[sent : sent + _POURED_CHUNK])
+            replies = (replies + received)[-_MOST_REPLIES:]
+            if taken:
+                sent, moved_at, trouble = sent + taken, time.monotonic(), None
+                listeners.progress(sent, len(job))
+                continue
+            if (cause := wire.link.trouble()) and cause != trouble:
+                listeners.attention(cause)
+            trouble, waited = cause, time.monotonic() - moved_at
+            if trouble and waited > patience.paper:
+                raise LinkError(f"the printer reports: {trouble}")
+            if waited > patience.busy:
+                raise LinkError(f"the printer has taken no data for {patience.busy:g} s")
+        wire.link.finish(patience.busy)
+    except BaseException:
+        with suppress(LinkError):
+            wire.link.discard()
+        raise
+    return replies + (wire.exchange(b"", 0).received if wire.link.channel == "stream" else b"")
+
+
+def _read_replies(replies: bytes, receipt: Receipt) -> None:
+    reader = LineReader()
+    receipt.messages = reader.feed(replies) + reader.finish()
+    receipt.error = next(filter(None, map(job_error, receipt.messages)), None)

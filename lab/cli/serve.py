@@ -1,23 +1,32 @@
 """`inkproof serve`: a virtual printer for any client."""
 
+from __future__ import annotations
+
 import itertools
 import queue
 import signal
 import time
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from inkproof.harness.geometry import paper_named
-from inkproof.harness.printers import printer_model
-from inkproof.lab.cli._shared import paper_option
+from inkproof.harness.printers import PrinterModel, printer_model
+from inkproof.lab.cli._shared import paper_option, warn
+
+if TYPE_CHECKING:
+    from inkproof.lab.virtual import FinishedJob, VirtualPrinter
 
 # A spooler asks for the page count after its last job, and should find the printer still there.
 _LINGER_SECONDS = 1.5
+_COUNT = click.IntRange(min=0)
 
 
 @click.command("serve")
-@click.option("--printer", required=True, metavar="MODEL", help="The model of printer.")
+@click.option("--printer", required=True, metavar="MODEL", help="A model's name, or a PPD file.")
 @click.option("--on", "uri", required=True, metavar="URI", help="Where to be; pty makes a port.")
 @click.option(
     "--out",
@@ -26,43 +35,93 @@ _LINGER_SECONDS = 1.5
     help="The folder for jobs and their pages.",
 )
 @click.option("--jobs", type=click.IntRange(min=1), help="Stop after this many jobs.")
+@click.option("--forward", metavar="URI", help="Also print each job there.")
 @click.option("--baud", type=click.IntRange(min=50), help="Take data no faster than this line.")
+@click.option("--drain", type=click.IntRange(min=1), help="Print this many bytes a second.")
+@click.option("--paper-out-after", type=_COUNT, metavar="PAGES", help="Run out of paper.")
+@click.option("--jam-after", type=_COUNT, metavar="PAGES", help="Jam.")
+@click.option("--vanish-after", type=_COUNT, metavar="BYTES", help="Pull the cable out.")
+@click.option("--offline", is_flag=True, help="Start off line.")
 @paper_option
 def command(
-    printer: str, uri: str, out: Path, jobs: int | None, baud: int | None, paper: str
+    printer: str,
+    uri: str,
+    out: Path,
+    jobs: int | None,
+    forward: str | None,
+    baud: int | None,
+    drain: int | None,
+    paper_out_after: int | None,
+    jam_after: int | None,
+    vanish_after: int | None,
+    offline: bool,
+    paper: str,
 ) -> None:
     """Stands in for a printer, and saves each job and its pages.
 
-    Prints `ready URI` once the printer can be reached. A query for the page count is answered,
-    but is not counted as a job.
+    Prints `ready URI` once the printer can be reached. A query is answered, but is not counted as
+    a job. The signal USR1 loads paper, clears a jam and puts the printer on line.
 
     \b
-    Example:
-      inkproof serve --printer laserwriter --on pty --out jobs
+    Examples:
+      inkproof serve --printer imagewriter-ii --on pty --out jobs
+      inkproof serve --printer laserwriter --on lpd://127.0.0.1:5515/lp --out jobs
     """
-    from inkproof.lab.virtual import FinishedJob, virtual_printer
+    from inkproof.lab.printing import check_uri
+    from inkproof.lab.virtual import Faults, virtual_printer
 
     model = printer_model(printer)
+    if forward:
+        check_uri(forward, model)
+    faults = Faults(paper_out_after, jam_after, vanish_after, offline=offline)
     finished: queue.SimpleQueue[FinishedJob] = queue.SimpleQueue()
-    # Numbers that an earlier run has used are passed over.
-    stems = (f"job-{n}" for n in itertools.count(1) if not (out / f"job-{n}.bin").exists())
-    saved = 0
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with virtual_printer(model, uri, paper_named(paper), baud=baud, on_job=finished.put) as device:
+    with virtual_printer(
+        model, uri, paper_named(paper), faults=faults, baud=baud, drain=drain, on_job=finished.put
+    ) as device:
+        signal.signal(signal.SIGUSR1, lambda *_: device.attend())
         out.mkdir(parents=True, exist_ok=True)
         click.echo(f"ready {device.uri}")
-        while saved != jobs:
-            device.take_pages()
-            try:
-                job = finished.get(timeout=0.5)
-            except queue.Empty:
-                continue
-            if job.is_query:
-                continue
-            stem = next(stems)
-            for number, page in enumerate(job.pages, 1):
-                page.save(out / f"{stem}-page-{number}.png")
-            (out / f"{stem}.bin").write_bytes(job.data)
-            click.echo(f"{out / stem}.bin: {len(job.data)} bytes, {len(job.pages)} page(s)")
-            saved += 1
+        for job in itertools.islice(_arrivals(device, finished), jobs):
+            stem = _save(job, out)
+            if forward:
+                _forward(job, model, forward, stem)
         time.sleep(_LINGER_SECONDS)
+
+
+def _arrivals(
+    device: VirtualPrinter, finished: queue.SimpleQueue[FinishedJob]
+) -> Iterator[FinishedJob]:
+    lost = 0
+    while True:
+        device.take_pages(wait=False)  # Each job brings its own, and the tray would only fill up.
+        if device.lost_bytes > lost:
+            lost = device.lost_bytes
+            warn(f"{lost} bytes have been lost to a full buffer; check the client's flow control")
+        with suppress(queue.Empty):
+            if not (job := finished.get(timeout=0.5)).is_query:
+                yield job
+
+
+def _save(job: FinishedJob, out: Path) -> str:
+    # Numbers that an earlier run has used are passed over.
+    stem = next(f"job-{n}" for n in itertools.count(1) if not (out / f"job-{n}.bin").exists())
+    for number, page in enumerate(job.pages, 1):
+        page.save(out / f"{stem}-page-{number}.png")
+    (out / f"{stem}.bin").write_bytes(job.data)
+    click.echo(f"{out / stem}.bin: {len(job.data)} bytes, {len(job.pages)} page(s)")
+    return stem
+
+
+def _forward(job: FinishedJob, model: PrinterModel, uri: str, name: str) -> None:
+    from inkproof.harness.errors import InputError
+    from inkproof.lab.printing import print_job
+
+    try:
+        receipt = print_job(job.data, model, uri, name=name, attention=warn, raw=True)
+    except InputError as error:
+        # One client's unfit job must not put the printer out of service for the rest.
+        warn(f"{name} was not forwarded: {error}")
+        return
+    if receipt.error:
+        warn(f"the printer at {uri} gave {name} up: {receipt.error}")

@@ -1,5 +1,6 @@
 """What virtual printers of every family share: their faults, tray and ways of being driven."""
 
+import math
 import queue
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -19,6 +20,11 @@ class Faults:
     """The port stays but nothing passes, as when the cable is pulled at the printer."""
     offline: bool = False
     """The printer starts deselected, and prints nothing until someone attends to it."""
+
+
+def or_never(count: int | None) -> float:
+    """The count at which a fault strikes."""
+    return math.inf if count is None else count
 
 
 class FinishedJob(NamedTuple):

@@ -38,6 +38,7 @@ class SerialLaserWriter:
         paper: Paper,
         faults: Faults,
         on_job: Callable[[FinishedJob], None] | None,
+        drain: float | None = None,
     ) -> None:
         self.tray = Tray()
         self.outgoing = bytearray()
@@ -48,7 +49,9 @@ class SerialLaserWriter:
             "out of paper": faults.paper_out_after_pages,
             "paper entry misfeed": faults.jam_after_pages,
         }
-        self._trouble: str | None = None
+        self._trouble: str | None = "cover open" if faults.offline else None
+        self._drain = drain
+        self._now = self._rested_at = 0.0
         self._page_count = 0
         self._buffer = bytearray()
         self._interpreter: Interpreter | None = None
@@ -76,15 +79,20 @@ class SerialLaserWriter:
     def ready(self) -> bool:
         """Whether `advance` has work that needs no waiting."""
         hungry = self._interpreter is None or self._interpreter.hungry
-        return bool(self._buffer) and hungry and not (self._trouble or self._job_complete)
+        waiting = self._trouble or self._job_complete or self._now < self._rested_at
+        return bool(self._buffer) and hungry and not waiting
 
     def descriptors(self) -> tuple[list[int], list[int]]:
         running = None if self._trouble else self._interpreter
         return running.descriptors() if running else ([], [])
 
     def advance(self, now: float) -> None:
+        self._now = now
         if self.ready:
+            size = len(self._buffer)
             self._consume()
+            if self._drain:
+                self._rested_at = now + (size - len(self._buffer)) / self._drain
             self._active_at = now
         if self._interpreter and not (self._trouble or self._interpreter.finished):
             self._events += self._interpreter.advance()
@@ -99,7 +107,7 @@ class SerialLaserWriter:
             self.outgoing += XON
 
     def attend(self) -> None:
-        """Loads paper and clears any jam."""
+        """Loads paper, clears any jam and closes the cover, which is all that "off line" can be."""
         self._stoppages = {}
         self._trouble = None
 

@@ -28,5 +28,10 @@ def check_sendable(job: bytes) -> None:
             f"the job has byte 0x{found[0].hex()} at offset {found.start()}, which a LaserWriter's "
             "serial line cannot carry; use hex for images and \\ooo in strings"
         )
+    check_harmless(job)
+
+
+def check_harmless(job: bytes) -> None:
+    """Refuses a job that would change the printer for good."""
     if lasting := sorted(_LASTING & executable_names(job)):
         raise InputError(f"the job uses {lasting[0].decode()}, which changes the printer for good")

@@ -13,7 +13,19 @@ import click
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.lab.cli._shared import Exit
 
-_COMMANDS = ("render", "inspect", "emulate", "serve")
+_COMMANDS = (
+    "demo",
+    "run",
+    "judge",
+    "report",
+    "probes",
+    "sheets",
+    "render",
+    "inspect",
+    "print",
+    "emulate",
+    "serve",
+)
 
 
 class _Commands(click.Group):

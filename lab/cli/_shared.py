@@ -36,7 +36,7 @@ def warn(message: str) -> None:
     click.echo(f"warning: {message}", err=True)
 
 
-class Resolution(click.ParamType):
+class Resolution(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Clicks
     """Pixels an inch, as `300` or as `160x144`."""
 
     name = "N|XxY"

@@ -189,7 +189,9 @@ def _tile(pattern: bytes | PixelPattern) -> Words:
             return transfer.words(content.rgb()) ^ FULL
         pattern = pattern.fallback
     bits = np.unpackbits(np.frombuffer(pattern, np.uint8)).reshape(8, 8)
-    return (bits[:1, :1] if pattern in (Patterns.BLACK, Patterns.WHITE) else bits) * FULL
+    plain = pattern in (Patterns.BLACK, Patterns.WHITE)
+    tile: Words = (bits[:1, :1] if plain else bits) * FULL
+    return tile
 
 
 def _stretched(ink: Words, axis: int, start: int, stop: int, size: int, *, merge: bool) -> Words:

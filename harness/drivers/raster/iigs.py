@@ -61,4 +61,4 @@ def _pixel_values(pixels: Words) -> NDArray[np.uint8]:
     distances = ((every[:, None] - every[list(STANDARD_TABLE)]) ** 2).sum(axis=2)
     nibbles = (transfer.channels(pixels) >> 4).astype(np.uint16)
     nearest: NDArray[np.uint8] = distances.argmin(axis=1).astype(np.uint8)
-    return nearest[nibbles[..., 0] << 8 | nibbles[..., 1] << 4 | nibbles[..., 2]]
+    return nearest.take(nibbles[..., 0] << 8 | nibbles[..., 1] << 4 | nibbles[..., 2])

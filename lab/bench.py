@@ -1,0 +1,219 @@
+"""A bench file: one lab's printers and scanner, in TOML."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from inkproof.harness.drivers import DRIVERS, DriverModel, driver_model
+from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import PAPERS, Paper, paper_named
+from inkproof.harness.printers import PRINTERS, PrinterModel, printer_model
+from inkproof.lab.jobs import check_pairing, setup_for
+
+SIMULATED = "simulated"
+BY_HAND = "files"
+
+_LARGEST_FILE = 2**20
+_SCANNER_SCHEMES = (SIMULATED, BY_HAND, "folder", "sane")
+_NOT_HARDWARE = ("virtual:", "file:", "serial:/dev/pts/", "serial:/dev/ttys")
+_OTHER_SPELLINGS = {"color": "colour"}
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        """Keys are taken in any letter case, and with hyphens for underscores."""
+        if not isinstance(table, dict):
+            return table
+        tidied = {}
+        for key, value in table.items():
+            name = key.lower().replace("-", "_")
+            name = _OTHER_SPELLINGS.get(name, name)
+            _choose("key", name, cls.model_fields)
+            if name in tidied:
+                raise ValueError(f"the key {name!r} is given twice")
+            tidied[name] = value
+        return tidied
+
+
+class FaultEntry(_Table):
+    """What is to go wrong with a virtual printer."""
+
+    paper_out_after_pages: int | None = Field(None, ge=0)
+    jam_after_pages: int | None = Field(None, ge=0)
+    vanish_after_bytes: int | None = Field(None, ge=0)
+    silent_after_bytes: int | None = Field(None, ge=0)
+
+
+class PrinterEntry(_Table):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    model: str
+    uri: str
+    paper: str = "letter"
+    driver: str | None = None
+    colour: bool = False
+    virtual: bool | None = None
+    serial_number: str = ""
+    firmware: str = ""
+    supplies: str = ""
+    notes: str = ""
+    faults: FaultEntry | None = None
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if not self.model.lower().endswith(".ppd"):
+            _choose("model", self.model, PRINTERS)
+        _choose("paper", self.paper, PAPERS)
+        if self.driver is not None:
+            _choose("driver", self.driver, DRIVERS)
+        if not self.started_here and self.faults is not None:
+            raise ValueError("faults can only be planted in a printer whose uri is virtual:")
+        if self.started_here and self.virtual is False:
+            raise ValueError("a printer whose uri is virtual: cannot be recorded as hardware")
+        try:
+            check_pairing(self.driver_model, self.printer_model)
+            setup_for(self.printer_model, self.paper_size, colour=self.colour)
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        return self
+
+    @property
+    def printer_model(self) -> PrinterModel:
+        return printer_model(self.model)
+
+    @property
+    def driver_model(self) -> DriverModel:
+        return driver_model(self.driver or self.printer_model.default_driver)
+
+    @property
+    def paper_size(self) -> Paper:
+        return paper_named(self.paper)
+
+    @property
+    def started_here(self) -> bool:
+        return self.uri.lower().startswith("virtual:")
+
+    @property
+    def is_hardware(self) -> bool:
+        """A file or a pseudo-terminal is taken for a stand-in, unless the bench says otherwise."""
+        if self.virtual is not None:
+            return not self.virtual
+        return not self.uri.lower().startswith(_NOT_HARDWARE)
+
+
+class ScannerEntry(_Table):
+    uri: str = BY_HAND
+    dpi: int = Field(default=300, ge=150, le=1200)
+    seed: int = 1
+    wait: float = Field(default=600, ge=0)  # seconds, for each sheet
+
+    @model_validator(mode="after")
+    def _known_scheme(self) -> Self:
+        _choose("kind of scanner", self.scheme, _SCANNER_SCHEMES)
+        return self
+
+    @property
+    def scheme(self) -> str:
+        return self.uri.partition(":")[0].lower()
+
+
+class Bench(_Table):
+    printers: dict[str, PrinterEntry] = Field(min_length=1)
+    scanner: ScannerEntry = Field(default_factory=ScannerEntry)
+    operator: str = ""
+    notes: str = ""
+
+    @model_validator(mode="after")
+    def _paper_is_seen(self) -> Self:
+        for name, entry in self.printers.items():
+            if self.scanner.scheme == SIMULATED and not entry.started_here:
+                raise ValueError(
+                    f"the simulated scanner cannot see the paper of printers.{name}; "
+                    "give that printer a virtual: uri, or choose another scanner"
+                )
+        return self
+
+    def chosen(self, names: Iterable[str] = ()) -> list[str]:
+        """The bench's own spelling of these printers' names, or all of them."""
+        spellings = {name.lower(): name for name in self.printers}
+        try:
+            found = [
+                name if name in self.printers else spellings[_choose("printer", name, spellings)]
+                for name in names
+            ]
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        return list(dict.fromkeys(found or self.printers))
+
+
+def load_bench(path: str | PathLike[str]) -> Bench:
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_LARGEST_FILE + 1)
+        if len(data) > _LARGEST_FILE:
+            raise InputError(f"{path}: this is too large to be a bench file")
+        table = tomllib.loads(_decoded(data).replace("\r\n", "\n").replace("\r", "\n"))
+        return Bench.model_validate(_with_full_paths(table, Path(path).parent))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"{path}: this is not TOML: {error}") from None
+    except ValidationError as error:
+        raise InputError(f"{path}: " + "; ".join(map(_plainly, error.errors()))) from None
+
+
+def _decoded(data: bytes) -> str:
+    """Editors on Windows and old Macs save UTF-16, byte-order marks and 8-bit accents."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+def _with_full_paths(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A PPD or a folder of scans is found from the bench file, wherever inkproof is started."""
+
+    def full(key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return _with_full_paths(value, folder)
+        text = value.lower() if isinstance(value, str) else ""
+        if key.lower() == "model" and text.endswith(".ppd"):
+            return str(folder / Path(value).expanduser())
+        if key.lower() == "uri" and text.startswith("folder:"):
+            return f"folder:{folder / Path(value.partition(':')[2]).expanduser()}"
+        return value
+
+    return {key: full(key, value) for key, value in table.items()}
+
+
+def _choose(what: str, given: str, choices: Iterable[str]) -> str:
+    known = list(choices)
+    if given.lower() in known:
+        return given.lower()
+    nearest = difflib.get_close_matches(given.lower(), known, n=1)
+    advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+    raise ValueError(f"unknown {what} {given!r}; {advice}")
+
+
+def _plainly(error: Any) -> str:
+    place = ".".join(map(str, error["loc"]))
+    if error["type"] == "missing":
+        return f"{place} is missing"
+    message = error["msg"].removeprefix("Value error, ")
+    if error["type"] in ("model_type", "dict_type"):
+        message = "this must be a table"
+    return f"{place}: {message}" if place else str(message)

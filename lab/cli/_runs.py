@@ -1,0 +1,48 @@
+"""How the commands that make or add to runs begin and end."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import click
+
+from inkproof.lab.cli._shared import Exit, print_json
+
+if TYPE_CHECKING:
+    from inkproof.lab.records.folder import RunFolder
+
+DEFAULT_RUNS = Path("runs")
+
+out_option = click.option(
+    "--out",
+    type=click.Path(path_type=Path, file_okay=False),
+    default=DEFAULT_RUNS,
+    show_default=True,
+    help="The folder in which the run's own folder is made.",
+)
+select_option = click.option(
+    "-k", "expression", metavar="EXPR", help="Only the probes that match, as in pytest."
+)
+
+
+def exit_status(folders: Sequence["RunFolder"]) -> Exit:
+    if any(unit.fault for folder in folders for unit in folder.run.units):
+        return Exit.BENCH_FAULT
+    statuses = {folder.run.status for folder in folders}
+    if "differs" in statuses:
+        return Exit.DIFFERS
+    return Exit.MATCH if statuses == {"match"} else Exit.BENCH_FAULT
+
+
+def conclude(folder: "RunFolder", *, as_json: bool) -> NoReturn:
+    """Writes the report, and ends with its path."""
+    from inkproof.lab.report import write_report
+    from inkproof.lab.runs.summary import summary_json, summary_lines
+
+    report = write_report([folder])
+    if as_json:
+        print_json(summary_json(folder) | {"report": str(report)})
+    else:
+        click.echo("\n".join([*summary_lines(folder), str(report)]))
+    sys.exit(exit_status([folder]))

@@ -1,0 +1,48 @@
+"""inkproof judge"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from inkproof.lab.cli._runs import DEFAULT_RUNS, exit_status
+from inkproof.lab.cli._shared import json_option, print_json, warn
+
+
+@click.command("judge")
+@click.argument(
+    "scans",
+    metavar="SCAN...",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, path_type=Path),
+)
+@click.option(
+    "--runs",
+    type=click.Path(path_type=Path),
+    default=DEFAULT_RUNS,
+    show_default=True,
+    help="A run, or the folder of runs, that the sheets belong to.",
+)
+@json_option
+def command(scans: tuple[Path, ...], runs: Path, as_json: bool) -> None:
+    """Match a pile of scans, in any order, to their runs and judge them."""
+    from inkproof.lab.report import write_report
+    from inkproof.lab.runs.piles import OpenRuns, judge_pile
+    from inkproof.lab.runs.summary import summary_json, summary_lines
+
+    with OpenRuns(runs) as found:
+        pile = judge_pile(scans, found.sheet)
+        reports = [write_report([folder]) for folder in found.folders]
+    for stranger in pile.strangers:
+        warn(stranger)
+    if as_json:
+        summaries = [
+            summary_json(folder) | {"report": str(report)}
+            for folder, report in zip(found.folders, reports, strict=True)
+        ]
+        print_json({"judged": pile.judged, "strangers": pile.strangers, "runs": summaries})
+    else:
+        for folder, report in zip(found.folders, reports, strict=True):
+            click.echo("\n".join([*summary_lines(folder), str(report)]))
+    sys.exit(exit_status(found.folders))

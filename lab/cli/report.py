@@ -1,0 +1,29 @@
+"""inkproof report"""
+
+from pathlib import Path
+
+import click
+
+from inkproof.lab.cli._shared import json_option, print_json
+
+
+@click.command("report")
+@click.argument("runs", metavar="RUN...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option(
+    "-o",
+    "--out",
+    type=click.Path(path_type=Path, dir_okay=False),
+    help="The file to write. [default: report.html in the run's folder, or here for several]",
+)
+@json_option
+def command(runs: tuple[Path, ...], out: Path | None, as_json: bool) -> None:
+    """Write one HTML report of one run or of several."""
+    from inkproof.lab.records.folder import find_runs, read_run
+    from inkproof.lab.report import REPORT, write_report
+
+    folders = [read_run(path) for place in runs for path in find_runs(place) or [place]]
+    path = write_report(folders, out or (Path(REPORT) if len(folders) > 1 else None))
+    if as_json:
+        print_json({"report": str(path)})
+    else:
+        click.echo(path)

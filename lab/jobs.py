@@ -1,0 +1,50 @@
+"""From pictures to the bytes that one printer takes."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from inkproof.harness import printers
+from inkproof.harness.drivers import DriverModel, Setup, rasterise, write_postscript
+from inkproof.harness.drivers.document import Document
+from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import Paper
+from inkproof.harness.printers import LaserWriterModel, PrinterModel
+
+
+def setup_for(
+    printer: PrinterModel,
+    paper: Paper,
+    *,
+    colour: bool = False,
+    resources: Path | None = None,
+    title: str = "inkproof",
+) -> Setup:
+    """`colour` says that a colour ribbon or cartridge is fitted."""
+    printer.imageable(paper)
+    if colour and not printer.colour:
+        raise InputError(f"the printer {printer.name} cannot print in colour")
+    fonts = printer.fonts if isinstance(printer, LaserWriterModel) else None
+    return Setup(paper, colour, fonts, resources, title)
+
+
+def check_pairing(driver: DriverModel, printer: PrinterModel) -> None:
+    if driver.postscript != isinstance(printer, LaserWriterModel):
+        makes = "writes PostScript" if driver.postscript else "draws dots"
+        raise InputError(
+            f"the driver {driver.name} {makes}, so it cannot drive the printer {printer.name}; "
+            f"its usual driver is {printer.default_driver}"
+        )
+
+
+def make_job(
+    document: Document,
+    driver: DriverModel,
+    printer: PrinterModel,
+    setup: Setup,
+    warn: Callable[[str], None] | None = None,
+) -> bytes:
+    check_pairing(driver, printer)
+    if driver.postscript:
+        return write_postscript(document, driver, setup, warn)
+    pages = rasterise(document, driver, setup, warn, dpi=printer.dpi)
+    return printers.encode(pages, printer, setup.paper)

@@ -1,0 +1,231 @@
+"""What run.json holds. Every report is made from this, and from nothing else.
+
+A later release may add fields. Those that this one does not know are kept when it writes.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import PurePosixPath
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+
+FORMAT = 1
+
+Verdict = Literal["match", "differs", "inconclusive"]
+Status = Verdict | Literal["pending", "skipped"]
+ScanKind = Literal["scanner", "file", "simulated"]
+Edges = tuple[float, float, float, float]
+
+
+def _inside_the_run(name: str) -> str:
+    path = PurePosixPath(name)
+    if not name or path.is_absolute() or ".." in path.parts or "\\" in name or "\0" in name:
+        raise ValueError(f"{name!r} is not a path inside the run's folder")
+    return name
+
+
+File = Annotated[str, AfterValidator(_inside_the_run)]
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(microsecond=0)
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+
+class Evidence(_Part):
+    """Which of the three parts were real. `scan` is None until a sheet has been scanned."""
+
+    driver: Literal["macintosh", "model"]
+    printer: Literal["hardware", "virtual"]
+    scan: ScanKind | None = None
+
+    @property
+    def claim(self) -> str:
+        """All that a run with this evidence shows."""
+        real_paper = self.printer == "hardware" and self.scan in ("scanner", "file")
+        if self.driver == "macintosh":
+            shown = "what Apple's driver does with the comments"
+            return f"This shows {shown}" + (", on paper." if real_paper else ". No paper was read.")
+        if real_paper:
+            return "This shows what the printer puts on paper. The driver is a model of Apple's."
+        if self.printer == "hardware":
+            return "Jobs from a driver model went to a real printer. No paper has been read."
+        return "The driver and the printer are stand-ins, so this tests inkproof itself."
+
+
+class Measurement(_Part):
+    name: str
+    value: float | None
+    low: float
+    high: float
+    unit: str
+    verdict: Verdict
+
+
+class Region(_Part):
+    """A place on the sheet, in points, where the scan and the expected page differ."""
+
+    box: Edges
+    kind: str
+
+
+class Judgement(_Part):
+    at: AwareDatetime = Field(default_factory=now)
+    by: Literal["judge", "operator"] = "judge"
+    verdict: Verdict
+    reason: str = ""
+    outcome: str | None = None
+    measures: list[Measurement] = []
+    regions: list[Region] = []
+    scan: File | None = None
+    difference: File | None = None
+
+
+class Result(_Part):
+    """One probe on one printer. The last judgement stands, and none is ever removed."""
+
+    probe: str
+    question: str
+    comments: list[int] = []
+    source: str = ""
+    visible: bool = True
+    expected: str
+    box: Edges
+    skipped: str | None = None
+    judgements: list[Judgement] = []
+
+    @property
+    def judgement(self) -> Judgement | None:
+        return self.judgements[-1] if self.judgements else None
+
+    @property
+    def status(self) -> Status:
+        if self.judgements:
+            return self.judgements[-1].verdict
+        return "skipped" if self.skipped else "pending"
+
+
+class Placed(_Part):
+    """A picture's place on a sheet."""
+
+    file: File
+    x: float = 0
+    y: float = 0
+    scale: float = 1
+
+
+class Scan(_Part):
+    """`views` are the expected page, the scan and their difference, aligned on the sheet."""
+
+    at: AwareDatetime = Field(default_factory=now)
+    kind: ScanKind
+    file: File
+    source: str = ""
+    problem: str | None = None
+    views: dict[Literal["expected", "scanned", "difference"], File] = {}
+
+
+class Sheet(_Part):
+    """`outcomes` is the file that tells how its probes are read. One with no results is not."""
+
+    code: str = Field(pattern=r"^[0-9A-Z-]{1,16}$")
+    pictures: list[Placed]
+    outcomes: File
+    results: list[Result] = []
+    scans: list[Scan] = []
+
+    @property
+    def awaited(self) -> bool:
+        return any(result.status == "pending" for result in self.results)
+
+
+class JobError(_Part):
+    name: str
+    command: str
+
+
+class Attempt(_Part):
+    """One sending of a job. With neither `seconds` nor `fault`, inkproof died during it."""
+
+    at: AwareDatetime = Field(default_factory=now)
+    wire_log: File
+    seconds: float | None = None
+    bytes_sent: int | None = None
+    pages_before: int | None = None
+    pages_after: int | None = None
+    messages: list[str] = []
+    error: JobError | None = None
+    fault: str | None = None
+
+    @property
+    def completed(self) -> bool:
+        return self.seconds is not None and self.fault is None
+
+
+class Job(_Part):
+    """`file` is None if the driver refused the picture."""
+
+    file: File | None
+    sheets: list[Sheet]
+    warnings: list[str] = []
+    attempts: list[Attempt] = []
+
+    @property
+    def printed(self) -> bool:
+        return bool(self.attempts) and self.attempts[-1].completed
+
+
+class Unit(_Part):
+    """One printer of the bench, and all that it was asked to do."""
+
+    name: str
+    model: str
+    ppd: File | None = None
+    uri: str
+    paper: str
+    colour: bool = False
+    driver: str
+    driver_version: str = ""
+    evidence: Evidence
+    serial_number: str = ""
+    firmware: str = ""
+    supplies: str = ""
+    notes: str = ""
+    fault: str | None = None
+    skipped: dict[str, str] = {}
+    jobs: list[Job] = []
+
+    def sheets(self) -> Iterator[Sheet]:
+        return (sheet for job in self.jobs for sheet in job.sheets)
+
+    def results(self) -> Iterator[Result]:
+        return (result for sheet in self.sheets() for result in sheet.results)
+
+    def totals(self) -> dict[Status, int]:
+        counts = Counter(result.status for result in self.results())
+        counts["skipped"] += len(self.skipped)
+        order: tuple[Status, ...] = "match", "differs", "inconclusive", "pending", "skipped"
+        return {status: counts[status] for status in order}
+
+
+class Run(_Part):
+    format: Literal[1] = 1
+    id: str = Field(pattern=r"^[0-9A-Z]{8}$")
+    started: AwareDatetime = Field(default_factory=now)
+    operator: str = ""
+    notes: str = ""
+    tools: dict[str, str] = {}
+    units: list[Unit] = []
+    files: dict[File, str] = {}  # SHA-256
+
+    @property
+    def status(self) -> Status:
+        """A difference counts for more than a doubt. With nothing judged there is no match."""
+        statuses = {result.status for unit in self.units for result in unit.results()}
+        order: tuple[Status, ...] = "differs", "inconclusive", "pending", "match"
+        return next((status for status in order if status in statuses), "inconclusive")

@@ -1,0 +1,41 @@
+"""How much paper and time a run will take, worked out without touching a printer."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from inkproof.fixtures.probe import Probe
+from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.records.folder import new_run
+from inkproof.lab.runs.planning import Planner
+
+# Seconds that the mechanism needs for a page of graphics, however fast the link. These are rough:
+# owners report 4 to 6 minutes on an ImageWriter II, and about one on the first StyleWriter.
+_PAGE_SECONDS = {"laserwriter": 20, "imagewriter": 240, "stylewriter": 90}
+_USUAL_BAUD = {"stylewriter": 57600}
+_BITS_A_BYTE = 10
+
+
+def estimate(name: str, entry: PrinterEntry, probes: Sequence[Probe], pictures: int = 0) -> str:
+    """`pictures` counts sheets that are not drawn yet."""
+    with TemporaryDirectory(prefix="inkproof-") as place, new_run(Path(place)) as folder:
+        jobs = [job for job in Planner(folder, name, entry).add_probes(probes) if job.file]
+        sizes = [len(folder.read(job.file)) for job in jobs if job.file]
+    family = entry.printer_model.family
+    page = _PAGE_SECONDS[family]
+    named = re.search(r"baud=([1-9]\d*)", entry.uri)
+    baud = int(named[1]) if named else _USUAL_BAUD.get(family, 9600)
+    on_serial = entry.uri.lower().startswith(("serial:", "rfc2217:", "virtual:serial"))
+    seconds = pictures * page + sum(
+        max(len(job.sheets) * page, on_serial * size * _BITS_A_BYTE / baud)
+        for job, size in zip(jobs, sizes, strict=True)
+    )
+    sheets = pictures + sum(len(job.sheets) for job in jobs)
+    minutes = math.ceil(seconds / 60)
+    where = "" if entry.is_hardware else " on a real one"
+    return (
+        f"{name}: {sheets} sheet{'s' * (sheets != 1)}, "
+        f"about {minutes} minute{'s' * (minutes != 1)}{where}"
+    )

@@ -1,0 +1,210 @@
+"""Adds printers and jobs to a run. Nothing is sent yet, so bad input costs no paper."""
+
+import platform
+import shutil
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from inkproof.fixtures.probe import REFUSED, Probe, Target
+from inkproof.fixtures.resources import write_resource_file
+from inkproof.fixtures.sheets import Cell, Layout, draw_sheet, pack
+from inkproof.harness.drivers import Placement
+from inkproof.harness.drivers.player.play import RefusedError
+from inkproof.harness.errors import InputError
+from inkproof.harness.judge.marks import CONTENT
+from inkproof.harness.judge.measures import Measure
+from inkproof.harness.judge.outcomes import Outcome
+from inkproof.harness.printers import LaserWriterModel
+from inkproof.harness.quickdraw import Kind, Picture, write_pict
+from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.jobs import make_job, setup_for
+from inkproof.lab.records import format as record
+from inkproof.lab.records.folder import RunFolder
+from inkproof.lab.records.outcomes import Key, write_key
+from inkproof.lab.render import place_within
+
+_PICTURE_AREA = CONTENT.inset(4, 4)
+_LIBRARIES = ("inkproof", "numpy", "opencv-python-headless", "pillow", "pyserial")
+
+
+@dataclass
+class _Draft:
+    """A sheet that is drawn, and not yet in the record."""
+
+    code: str
+    placements: list[Placement]
+    results: list[record.Result] = field(default_factory=list)
+    key: Key = field(default_factory=dict)
+
+
+def tool_versions() -> dict[str, str]:
+    versions = {name: metadata.version(name) for name in _LIBRARIES}
+    versions |= {"python": platform.python_version(), "system": platform.system()}
+    if ghostscript := shutil.which("gs"):
+        asked = subprocess.run([ghostscript, "--version"], capture_output=True, timeout=20)
+        versions["ghostscript"] = asked.stdout.decode(errors="replace").strip()
+    return versions
+
+
+def target_of(entry: PrinterEntry) -> Target:
+    model = entry.printer_model
+    return Target(
+        entry.driver_model, model.path_limit if isinstance(model, LaserWriterModel) else None
+    )
+
+
+class Planner:
+    """Plans for one printer. Use it inside `RunFolder.changing`, so that a plan is saved whole."""
+
+    def __init__(self, folder: RunFolder, name: str, entry: PrinterEntry) -> None:
+        self._folder = folder
+        self._entry = entry
+        found = next((unit for unit in folder.run.units if unit.name == name), None)
+        self.unit = found or self._new_unit(name)
+
+    def add_probes(self, probes: Sequence[Probe]) -> list[record.Job]:
+        target = target_of(self._entry)
+        lacks = {probe.name: probe.needs(target) for probe in probes}
+        if len(lacks) < len(probes):
+            raise InputError("two probes have the same name")
+        self.unit.skipped |= {name: lack for name, lack in lacks.items() if lack}
+        jobs = []
+        with TemporaryDirectory(prefix="inkproof-") as place:
+            resources = write_resource_file(Path(place))
+            for layouts in pack(probe for probe in probes if not lacks[probe.name]):
+                codes = self._next_codes(len(layouts))
+                drafts = [*map(self._probe_sheet, layouts, codes)]
+                jobs.append(self._add_job(drafts, resources, []))
+        return jobs
+
+    def add_picture(
+        self,
+        picture: Picture,
+        name: str,
+        measures: Sequence[Measure] = (),
+        resources: Path | None = None,
+    ) -> record.Job:
+        """The picture goes on a sheet of its own. Measures count from its frame's corner."""
+        warnings: list[str] = []
+        placed = place_within(picture, _PICTURE_AREA, warnings.append)
+        if measures and placed.scale < 1:
+            size = f"{_PICTURE_AREA.width:g} by {_PICTURE_AREA.height:g} pt"
+            raise InputError(f"a picture with measures must fit a sheet unreduced: {size}")
+        (code,) = self._next_codes(1)
+        sheet = Placement(draw_sheet(Layout(()), code, [*self._title(), name]))
+        result = record.Result(
+            probe=name,
+            question="Is the picture on paper as the emulator draws it?",
+            comments=sorted({comment.kind for comment in picture.comments()} & set(Kind)),
+            expected="printed",
+            box=CONTENT,
+        )
+        outcomes = {"printed": Outcome("the picture", measures=tuple(measures))}
+        draft = _Draft(code, [sheet, placed], [result], {name: ((placed.x, placed.y), outcomes)})
+        return self._add_job([draft], resources, warnings)
+
+    def _new_unit(self, name: str) -> record.Unit:
+        entry, folder = self._entry, self._folder
+        ppd = None
+        if entry.model.lower().endswith(".ppd"):
+            ppd = folder.add(
+                f"printers/{len(folder.run.units) + 1}.ppd", Path(entry.model).read_bytes()
+            )
+        unit = record.Unit(
+            name=name,
+            model=entry.printer_model.name,
+            ppd=ppd,
+            paper=entry.paper_size.name,
+            driver=entry.driver_model.name,
+            evidence=record.Evidence(
+                driver="model", printer="hardware" if entry.is_hardware else "virtual"
+            ),
+            **entry.model_dump(
+                include={"uri", "colour", "serial_number", "firmware", "supplies", "notes"}
+            ),
+        )
+        folder.run.units.append(unit)
+        return unit
+
+    def _title(self) -> list[str]:
+        unit, started = self.unit, self._folder.run.started.astimezone()
+        return [f"{unit.name} ({unit.model}), {started:%Y-%m-%d %H:%M}", f"driver {unit.driver}"]
+
+    def _next_codes(self, count: int) -> list[str]:
+        run = self._folder.run
+        used = sum(1 for unit in run.units for _ in unit.sheets())
+        return [f"{run.id}-{used + number}" for number in range(1, count + 1)]
+
+    def _probe_sheet(self, layout: Layout, code: str) -> _Draft:
+        judged = () if layout.earlier else layout.cells
+        note = ["This page only prepares the next. It need not be scanned."] * bool(layout.earlier)
+        return _Draft(
+            code,
+            [Placement(draw_sheet(layout, code, [*self._title(), *note]))],
+            [self._result(cell) for cell in judged],
+            {cell.probe.name: (cell.corner, cell.probe.outcomes) for cell in judged},
+        )
+
+    def _result(self, cell: Cell) -> record.Result:
+        probe = cell.probe
+        expected = probe.expect(target_of(self._entry))
+        if expected not in probe.outcomes:
+            raise InputError(
+                f"the probe {probe.name} expects {expected!r}, which is no outcome of it"
+            )
+        return record.Result(
+            probe=probe.name,
+            question=probe.question,
+            comments=[*map(int, probe.comments)],
+            source=probe.source,
+            visible=probe.visible,
+            expected=expected,
+            box=cell.box,
+        )
+
+    def _add_job(
+        self, drafts: list[_Draft], resources: Path | None, warnings: list[str]
+    ) -> record.Job:
+        entry, code = self._entry, drafts[0].code
+        model = entry.printer_model
+        setup = setup_for(
+            model, entry.paper_size, colour=entry.colour, resources=resources, title=code
+        )
+        document = [draft.placements for draft in drafts]
+        try:
+            data = make_job(document, entry.driver_model, model, setup, warnings.append)
+            file = self._folder.add(
+                f"jobs/{code}.{'ps' if entry.driver_model.postscript else 'bin'}", data
+            )
+        except RefusedError as refusal:
+            file = None
+            for result in (result for draft in drafts for result in draft.results):
+                verdict: record.Verdict = "match" if result.expected == REFUSED else "differs"
+                result.judgements.append(
+                    record.Judgement(verdict=verdict, outcome=REFUSED, reason=str(refusal))
+                )
+        job = record.Job(file=file, sheets=[*map(self._store, drafts)], warnings=warnings)
+        self.unit.jobs.append(job)
+        return job
+
+    def _store(self, draft: _Draft) -> record.Sheet:
+        add = self._folder.add
+        pictures = [
+            record.Placed(
+                file=add(
+                    f"pictures/{draft.code}{'-content' * index}.pict", write_pict(placed.picture)
+                ),
+                x=placed.x,
+                y=placed.y,
+                scale=placed.scale,
+            )
+            for index, placed in enumerate(draft.placements)
+        ]
+        outcomes = add(f"pictures/{draft.code}.outcomes.json", write_key(draft.key))
+        return record.Sheet(
+            code=draft.code, pictures=pictures, outcomes=outcomes, results=draft.results
+        )

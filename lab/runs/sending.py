@@ -1,0 +1,133 @@
+"""Sends a run's jobs to one printer, and records each attempt before and after it."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from inkproof.harness.page import Page
+from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.locks import device_held
+from inkproof.lab.printing import Patience, PrintError, Receipt, print_job
+from inkproof.lab.records import format as record
+from inkproof.lab.records.folder import RunFolder
+from inkproof.lab.records.outcomes import read_key
+from inkproof.lab.runs.attendant import Attendant
+from inkproof.lab.virtual import Faults, VirtualPrinter, virtual_printer
+
+_LOCK_WAIT = 10
+# Nobody refills a virtual printer, and a healthy one answers at once.
+_VIRTUAL_PATIENCE = Patience(paper=0, silence=10, busy=120)
+
+
+class Sender:
+    """One printer, held from `open` until its stack closes."""
+
+    def __init__(
+        self, folder: RunFolder, unit: record.Unit, entry: PrinterEntry, attendant: Attendant
+    ) -> None:
+        self._folder, self._unit, self._entry, self._attendant = folder, unit, entry, attendant
+        self._virtual: VirtualPrinter | None = None
+
+    def open(self, stack: ExitStack) -> None:
+        entry = self._entry
+        if not entry.started_here:
+            stack.enter_context(device_held(entry.uri, _LOCK_WAIT))
+            return
+        faults = Faults(**entry.faults.model_dump()) if entry.faults else None
+        self._virtual = stack.enter_context(
+            virtual_printer(entry.printer_model, entry.uri.lower(), entry.paper_size, faults=faults)
+        )
+
+    def take_pages(self) -> list[Page]:
+        """What a virtual printer has put out. A real one's paper is not ours to take."""
+        return self._virtual.take_pages() if self._virtual else []
+
+    def is_due(self, job: record.Job) -> bool:
+        """Whether a job should be sent. Where paper may have come out, only a person can say."""
+        if job.file is None or not any(sheet.awaited for sheet in job.sheets):
+            return False
+        if not job.attempts or self._entry.started_here:
+            return True
+        last = job.attempts[-1]
+        if last.completed:
+            return False
+        if last.bytes_sent == 0 or (
+            last.pages_after is not None and last.pages_after == last.pages_before
+        ):
+            return True
+        codes = ", ".join(sheet.code for sheet in job.sheets)
+        came_out = self._attendant.confirm(f"{self._unit.name}: did sheet {codes} come out whole?")
+        if came_out is None:
+            self._attendant.tell(
+                f"{self._unit.name}: sheet {codes} may have come out, so it is not printed again. "
+                "Scan it, or resume at a terminal to be asked."
+            )
+        return came_out is False
+
+    def send(self, job: record.Job, check_stop: Callable[[], None]) -> None:
+        """Raises BenchError, after recording it, if the printer or its link fails."""
+        assert job.file is not None
+        folder, entry, code = self._folder, self._entry, job.sheets[0].code
+        data = folder.read(job.file)
+        attempt = record.Attempt(
+            wire_log=folder.add(f"wire/{code}-{len(job.attempts) + 1}.log", b"")
+        )
+        with folder.changing():
+            job.attempts.append(attempt)
+        sent = 0
+
+        def progress(done: int, _total: int) -> None:
+            nonlocal sent
+            sent = done
+            check_stop()
+
+        receipt, fault = Receipt(), "interrupted"
+        try:
+            receipt = print_job(
+                data,
+                entry.printer_model,
+                self._virtual.uri if self._virtual else entry.uri,
+                name=code,
+                wire_log=folder.path / attempt.wire_log,
+                progress=progress,
+                attention=lambda cause: self._attendant.tell(f"{self._unit.name}: {cause}"),
+                patience=_VIRTUAL_PATIENCE if self._virtual else None,
+            )
+            fault = ""
+        except Exception as error:
+            receipt = error.receipt if isinstance(error, PrintError) else receipt
+            fault = str(error)
+            raise
+        finally:
+            self._record(job, attempt, receipt, sent, fault)
+
+    def _record(
+        self, job: record.Job, attempt: record.Attempt, receipt: Receipt, sent: int, fault: str
+    ) -> None:
+        self._folder.adopt(attempt.wire_log)
+        with self._folder.changing():
+            attempt.seconds, attempt.bytes_sent = round(receipt.seconds, 2), sent
+            attempt.pages_before, attempt.pages_after = receipt.pages_before, receipt.pages_after
+            attempt.messages, attempt.fault = receipt.messages, fault or None
+            if receipt.error is not None:
+                attempt.error = record.JobError(**receipt.error._asdict())
+            if not fault:
+                self._settle_without_paper(job, receipt)
+
+    def _settle_without_paper(self, job: record.Job, receipt: Receipt) -> None:
+        """An error in a job is a result: some probes expect one, and for the rest it differs."""
+        error, before, after = receipt.error, receipt.pages_before, receipt.pages_after
+        came_out = after - before if after is not None and before is not None else 0
+        for sheet in job.sheets[came_out if error else 0 :]:
+            key = read_key(self._folder.read(sheet.outcomes))
+            for result in sheet.results:
+                outcomes = key[result.probe][1]
+                if error is None:
+                    if outcomes[result.expected].failure and before is None:
+                        result.skipped = "this link does not bring back the printer's errors"
+                    continue
+                seen = next((name for name, o in outcomes.items() if o.failure == error.name), None)
+                verdict: record.Verdict = "match" if seen == result.expected else "differs"
+                reason = f"the job ended in the error {error}"
+                result.judgements.append(
+                    record.Judgement(verdict=verdict, outcome=seen, reason=reason)
+                )

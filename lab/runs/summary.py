@@ -1,0 +1,63 @@
+"""A run in a few lines, or as one JSON object."""
+
+from collections.abc import Iterator
+
+from inkproof.lab.records.folder import RunFolder
+from inkproof.lab.records.format import Result, Unit
+
+
+def reason_of(unit: Unit, result: Result) -> str:
+    if result.judgement is not None:
+        return result.judgement.reason
+    return result.skipped or unit.fault or "its sheet has not been scanned"
+
+
+def summary_lines(folder: RunFolder) -> Iterator[str]:
+    for unit in folder.run.units:
+        evidence = unit.evidence
+        counts = ", ".join(f"{count} {status}" for status, count in unit.totals().items() if count)
+        yield f"{unit.name} ({unit.model}, driver {unit.driver}): {counts or 'nothing to print'}"
+        yield (
+            f"  evidence: driver {evidence.driver}, printer {evidence.printer}, "
+            f"scan {evidence.scan or 'none'}. {evidence.claim}"
+        )
+        if unit.fault:
+            yield f"  bench fault: {unit.fault}"
+        for result in unit.results():
+            if result.status in ("differs", "inconclusive"):
+                yield f"  {result.status}: {result.probe}: {reason_of(unit, result)}"
+        if missing := [sheet.code for sheet in unit.sheets() if sheet.awaited]:
+            yield f"  still missing: {', '.join(missing)}"
+
+
+def summary_json(folder: RunFolder) -> dict[str, object]:
+    return {
+        "run": str(folder.path),
+        "id": folder.run.id,
+        "verdict": folder.run.status,
+        "printers": [
+            {
+                "name": unit.name,
+                "model": unit.model,
+                "driver": unit.driver,
+                "evidence": unit.evidence.model_dump(),
+                "fault": unit.fault,
+                "totals": unit.totals(),
+                "missing": [sheet.code for sheet in unit.sheets() if sheet.awaited],
+                "probes": [_result_json(unit, result) for result in unit.results()],
+            }
+            for unit in folder.run.units
+        ],
+    }
+
+
+def _result_json(unit: Unit, result: Result) -> dict[str, object]:
+    details = {"outcome", "measures", "regions"}
+    judged = result.judgement.model_dump(include=details) if result.judgement else {}
+    return {
+        "name": result.probe,
+        "verdict": result.status,
+        "expected": result.expected,
+        "reason": reason_of(unit, result),
+        **judged,
+    }

@@ -1,0 +1,1 @@
+"""The suite that `pytest --bench` runs on physical printers."""

@@ -1,0 +1,12 @@
+"""One test for each probe, on each printer of the bench."""
+
+import pytest
+
+from inkproof.fixtures.catalogue import PROBES
+from inkproof.lab.plugin.printer import Proof
+
+
+@pytest.mark.parametrize("probe", PROBES, ids=[probe.name for probe in PROBES])
+def test_probe(probe_result: Proof) -> None:
+    if probe_result.verdict != "match":
+        pytest.fail(str(probe_result), pytrace=False)

@@ -10,6 +10,7 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers.imagewriter.models import IMAGEWRITERS, ImageWriterModel
 from inkproof.harness.printers.laserwriter.models import LASERWRITERS, LaserWriterModel
+from inkproof.harness.printers.laserwriter.ppd import read_ppd
 from inkproof.harness.printers.model import Emulation, JobError, PrinterModel, RasterModel
 from inkproof.harness.printers.stylewriter.models import STYLEWRITERS, StyleWriterModel
 
@@ -36,6 +37,9 @@ PRINTERS: dict[str, PrinterModel] = {
 
 
 def printer_model(name: str) -> PrinterModel:
+    """One of `PRINTERS`, or the printer that a PPD file describes."""
+    if name.lower().endswith(".ppd"):
+        return read_ppd(name)
     try:
         return PRINTERS[name.lower()]
     except KeyError:

@@ -80,4 +80,4 @@ def _coverage(
     centres[::_SAMPLES_A_DOT, ::_SAMPLES_A_DOT] = ranks
     first_dot = cv2.erode(np.pad(centres, reach, "wrap"), disc)[reach:-reach, reach:-reach]
     counts = np.bincount(first_dot.astype(np.int64).ravel(), minlength=ranks.size)[: ranks.size]
-    return np.concatenate([[0], np.cumsum(counts)]) / centres.size
+    return np.cumsum([0, *counts], dtype=np.float64) / centres.size

@@ -117,14 +117,14 @@ class Press:
             _plot(plane, patch, (across, down))
             if patch.restrike:
                 _plot(plane, patch._replace(x=patch.x + patch.restrike), (across, down))
-        rings = _rings(model.dot_size, (across, down), model.dpi)
-        reach = len(rings[0][1])
+        dot = _dot(model.dot_size, (across, down), model.dpi)
+        reach = len(dot)
         for top in range(0, height, down):
             first, bottom = max(0, top - reach), min(height, top + down)
             centres = plane[first : bottom + reach]
             start, stop = (round(row * self._shape[0] / height) for row in (top, bottom))
             if stop > start and centres.any():
-                cover = _spread(centres, rings)[top - first : bottom - first]
+                cover = _spread(centres, dot)[top - first : bottom - first]
                 size = self._shape[1], stop - start
                 yield (
                     slice(start, stop),
@@ -149,28 +149,31 @@ def _plot(plane: Pixels, patch: Patch, grid: XY) -> None:
 
 
 @cache
-def _rings(dot_size: float, grid: XY, dpi: XY) -> list[tuple[int, Pixels]]:
-    """A dot, as the pixels that it covers to each degree. It is centred on its cell at `dpi`."""
+def _dot(dot_size: float, grid: XY, dpi: XY) -> NDArray[np.float32]:
+    """How much of each pixel a dot covers, back to front, as OpenCV applies a kernel.
+
+    The dot is centred on its cell at `dpi`, which starts at the middle pixel.
+    """
     radius = dot_size / 2 / POINTS_PER_INCH
-    reach = math.ceil(max(n * (radius + 0.5 / own) for n, own in zip(grid, dpi, strict=True)))
+    reach = math.ceil(max(n * (radius + 0.5 / own) for n, own in zip(grid, dpi, strict=True))) - 1
     side = 2 * reach + 1
     samples = (np.arange(side * _SAMPLES) + 0.5) / _SAMPLES - reach
     x, y = (samples / n - 0.5 / own for n, own in zip(grid, dpi, strict=True))
     inside = np.hypot(x, y[:, None]) <= radius
     cover = inside.reshape(side, _SAMPLES, side, _SAMPLES).mean(axis=(1, 3))
-    # Dilation applies its kernel back to front.
-    cover = cover[::-1, ::-1]
-    shades = np.round(cover * _SHADES)
-    return [
-        (round(255 * cover[shades == shade].mean()), (shades == shade).astype(np.uint8))
-        for shade in np.unique(shades[shades > 0])
-    ]
+    return np.array(cover[::-1, ::-1], np.float32)
 
 
-def _spread(centres: Pixels, rings: Sequence[tuple[int, Pixels]]) -> Pixels:
-    cover = np.zeros_like(centres)
-    for level, ring in rings:
-        reached = np.asarray(cv2.dilate(centres, ring), np.uint8)
-        reached *= np.uint8(level)
+def _spread(centres: Pixels, dot: NDArray[np.float32]) -> Pixels:
+    """Dots about a pixel wide reach a pixel from different sides, so their shares add up.
+
+    Wider dots reach it from the same side and overlap there, so the greatest share counts.
+    """
+    if len(dot) <= 3:
+        return np.asarray(cv2.filter2D(centres, -1, dot * 255, borderType=cv2.BORDER_CONSTANT))
+    cover, shades = np.zeros_like(centres), np.round(dot * _SHADES)
+    for shade in np.unique(shades[shades > 0]):
+        reached = np.asarray(cv2.dilate(centres, (shades == shade).astype(np.uint8)), np.uint8)
+        reached *= np.uint8(round(255 * dot[shades == shade].mean()))
         np.maximum(cover, reached, out=cover)
     return cover

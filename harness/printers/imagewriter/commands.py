@@ -13,7 +13,7 @@ CHARACTER = "character"
 
 
 class _Form(NamedTuple):
-    """After its letter a command has some digits, then fixed bytes or bytes for each one counted."""
+    """After the letter come digits, then a fixed number of bytes or some for each one counted."""
 
     digits: int = 0
     fixed: int = 0

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Paper
 from inkproof.harness.printers.imagewriter.models import FEEDS_AN_INCH
@@ -27,10 +29,15 @@ class Fanfold:
         """How many sheets have gone past the head."""
         return self.position // self.sheet_length
 
+    @property
+    def marked(self) -> bool:
+        """Whether any page is still attached."""
+        return bool(self._sheets)
+
     def feed(self, distance: int, skip_perforation: bool) -> None:
         self.position += distance
         into_gap = (self.position - self.top_of_form + _SKIP) % self.form_length
-        if skip_perforation and distance > 0 and into_gap < _SKIP:
+        if skip_perforation and distance > 0 and into_gap < 2 * _SKIP:
             self.position += 2 * _SKIP - into_gap
 
     def feed_form(self) -> None:
@@ -64,7 +71,7 @@ class Fanfold:
         return torn
 
     def _marks(self, patch: Patch, y: float) -> bool:
-        rows = patch.dots.any(axis=1).nonzero()[0]
+        rows = np.flatnonzero(patch.dots.any(axis=1))
         steps = ((y + rows * patch.pitch[1]) * FEEDS_AN_INCH).round(3)
         return bool(((steps >= 0) & (steps < self.sheet_length)).any())
 

@@ -54,7 +54,7 @@ def glyph_name(code: int, language: int, slashed_zero: bool) -> str:
 
 @cache
 def glyph(name: str, height: str, proportional: bool, fine: bool) -> Dots:
-    """A character with the space after it. A `fine` one is printed in two passes, half a dot apart."""
+    """A character and the space after it. A `fine` one takes two passes, half a dot apart."""
     strokes = _strokes(name)
     across = [x for stroke in strokes for x, _ in stroke]
     left, stretch, width = 0.0, 3, CELL
@@ -75,7 +75,7 @@ def glyph(name: str, height: str, proportional: bool, fine: bool) -> Dots:
 
 def _strokes(name: str) -> list[_Stroke]:
     font = _font()
-    base, *marks = unicodedata.normalize("NFD", name)
+    base, *marks = list(unicodedata.normalize("NFD", name))
     if name in font or not marks:
         return font.get(name, [])
     strokes = font[base][1:] if base == "i" else font[base]

@@ -35,6 +35,7 @@ class Machine:
 
     def __init__(self, model: ImageWriterModel, paper: Paper) -> None:
         self.unread = bytearray()
+        self.last_command = b""
         self.replies = bytearray()
         self.messages: list[str] = []
         self.paper = Fanfold(paper)
@@ -53,6 +54,7 @@ class Machine:
         seven_bits = self._closed(settings.SEVEN_BITS)
         command = commands.read_command(self.unread, self._model.lacks, seven_bits)
         if command:
+            self.last_command = bytes(self.unread[: command.size])
             if self._selected or command.name == "\x11":
                 self._obey(command)
             del self.unread[: command.size]
@@ -87,8 +89,7 @@ class Machine:
             self.messages.append("further faults are not listed")
 
     def _reject(self, command: Command) -> None:
-        spelt = commands.spell(bytes(self.unread[: command.size]))
-        self._report(f"{command.name} command {spelt}")
+        self._report(f"{command.name} command {commands.spell(self.last_command)}")
 
     def _put(self, dots: Dots, pitch: tuple[float, float], y: float = 0) -> None:
         """Adds columns to the line and moves the head past them."""

@@ -53,7 +53,7 @@ def _costs(dots: Dots, depth: int) -> NDArray[np.int64]:
     """Roughly the bytes in a pass, by its first layer and its height. Only a blank one costs 0."""
     changes = np.diff(dots, axis=1, prepend=False)
     changes = np.pad(changes, ((0, -len(dots) % depth), (0, 0)))
-    layers = changes.reshape(-1, depth, dots.shape[1]).any(axis=1)
+    layers = np.asarray(changes.reshape(-1, depth, dots.shape[1]).any(axis=1))
     # A column is paid for if it is among the first few of its run.
     paid = cv2.dilate(layers.view(np.uint8), np.ones((1, _RUN_BYTES // depth), np.uint8))
     packed = np.pad(np.packbits(paid.astype(bool), axis=1), ((0, _LAYERS_A_PASS), (0, 0)))

@@ -1,0 +1,179 @@
+"""The host's side of printing to a StyleWriter, without the I/O."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import LETTER
+from inkproof.harness.printers.dialogue import Attention, Patience
+from inkproof.harness.printers.script import GiveUpError, ScriptedDialogue, Steps
+from inkproof.harness.printers.stylewriter import commands
+from inkproof.harness.printers.stylewriter.machine import Machine
+from inkproof.harness.printers.stylewriter.models import RESERVE, STYLEWRITERS, StyleWriterModel
+
+_RESET_SECONDS = 2.0
+_POLL_SECONDS = 0.1
+_RESUME_SECONDS = 5.0
+# Bits whose meaning the sources dispute, or which a healthy printer shows, are left out.
+_ERRORS = {
+    commands.NO_PAPER: "out of paper",
+    commands.PAPER_JAM: "paper jam",
+    commands.CARTRIDGE_JAM: "cartridge jam",
+    commands.NO_CARTRIDGE: "no cartridge",
+    commands.SMALL_PAPER: "paper too small",
+    commands.FAULT: "printer error",
+}
+
+
+class _State(NamedTuple):
+    status: int
+    errors: int
+    room: int
+    """In bytes."""
+
+
+class StyleWriterDialogue(ScriptedDialogue):
+    """Resets and identifies the printer, then sends each block when there is room for it."""
+
+    def __init__(
+        self, job: bytes, model: StyleWriterModel, name: str, patience: Patience, now: float
+    ) -> None:
+        self._model = model
+        self._commands = _checked_commands(job, model)
+        super().__init__(sum(map(len, self._commands)), patience, now)
+        self._start(self._print())
+
+    def abandon(self) -> None:
+        """Turns to resetting the printer, which ejects the sheet."""
+        self._start(self._send(commands.RESET))
+
+    def _print(self) -> Steps[None]:
+        yield from self._send(commands.RESET)
+        yield from self._pause(_RESET_SECONDS)
+        yield from self._wait("become ready", self._has_reset)
+        yield from self._identify()
+        self.mid_job = True
+        for command in self._commands:
+            yield from self._send_command(command)
+
+    def _identify(self) -> Steps[None]:
+        reply = yield from self._ask(commands.IDENTIFY, end=b"\r")
+        identity, variant = reply.rstrip(b"\r"), None
+        if any(known.identity == identity and known.variant for known in STYLEWRITERS):
+            variant = (yield from self._ask(commands.VARIANT))[0]
+        names = {(known.identity, known.variant): known.name for known in STYLEWRITERS}
+        found = names.get((identity, variant), f"model that answers {identity[:20]!r}")
+        if found != self._model.name:
+            raise GiveUpError(f"the printer is a {found}, not a {self._model.name}")
+
+    def _send_command(self, command: bytes) -> Steps[None]:
+        if command[:1] in (commands.BLACK_BAND, commands.COLOUR_BAND, commands.BLOCK):
+            needed = len(command) + RESERVE
+            yield from self._wait("take more of the job", lambda s: self._has_room(s, needed))
+        elif command == commands.END_PAGE:
+            yield from self._wait("print the page", lambda s: self._has_room(s, None))
+        yield from self._send(command, of_job=True)
+        if command == commands.END_PAGE:
+            yield from self._wait("eject the page", self._is_idle)
+        elif command == commands.OPEN_JOB and self._model.colour:
+            cartridge = (yield from self._ask(commands.CARTRIDGE))[0]
+            in_colour = any(other.startswith(commands.COLOUR_BAND) for other in self._commands)
+            if in_colour and not cartridge & commands.COLOUR_FITTED:
+                raise GiveUpError("the job is in colour, but the cartridge is black")
+
+    def _has_reset(self, state: _State) -> bool:
+        """The printer has yet to name itself, so any model's way of being ready will do."""
+        level = state.room // self._model.buffer_unit
+        return state.status != commands.BUSY or any(
+            level == known.buffer_size // known.buffer_unit and not known.reports_idle
+            for known in STYLEWRITERS
+        )
+
+    def _has_room(self, state: _State, needed: int | None) -> bool:
+        """An empty buffer takes any block. None asks for an empty one."""
+        empty = self._model.buffer_size
+        return state.room >= min(empty, needed or empty)
+
+    def _is_idle(self, state: _State) -> bool:
+        working = state.status & commands.BUSY and not state.status & commands.ALL_PRINTED
+        # An empty 2200 reads one unit lower when it has used its last sheet.
+        empty = self._has_room(state, self._model.buffer_size - self._model.buffer_unit)
+        return empty and not (working and self._model.reports_idle)
+
+    def _wait(self, aim: str, reached: Callable[[_State], bool]) -> Steps[None]:
+        deadline = self._now + self._patience.busy
+        while True:
+            state = yield from self._poll()
+            if self._trouble(state):
+                yield from self._wait_for_help(state)
+                deadline = self._now + self._patience.busy
+            elif reached(state):
+                return
+            elif self._now > deadline:
+                raise GiveUpError(f"the printer did not {aim} within {self._patience.busy:g} s")
+            else:
+                yield from self._pause(_POLL_SECONDS)
+
+    def _wait_for_help(self, state: _State) -> Steps[None]:
+        """The printer keeps its data, so it is told to resume and nothing is sent twice."""
+        deadline, reported = self._now + self._patience.paper, None
+        while cause := self._trouble(state):
+            if cause != reported:
+                reported = cause
+                if cause not in self.receipt.messages:
+                    self.receipt.messages.append(cause)
+                yield Attention(cause)
+            if self._now >= deadline:
+                raise GiveUpError(f"the printer reports: {cause}")
+            yield from self._pause(min(_RESUME_SECONDS, deadline - self._now))
+            yield from self._send(commands.RESUME)
+            state = yield from self._poll()
+
+    def _trouble(self, state: _State) -> str | None:
+        causes = [cause for bit, cause in _ERRORS.items() if state.errors & bit]
+        if state.status & commands.CARRIAGE_BLOCKED:
+            causes.append("carriage blocked")
+        if self._model.has_sensors and state.status & commands.DOOR_OPEN:
+            causes.append("door open")
+        if self._model.has_sensors and state.errors & commands.NO_INK:
+            causes.append("out of ink")
+        return causes[0] if causes else None
+
+    def _poll(self) -> Steps[_State]:
+        status = yield from self._ask(commands.STATUS)
+        errors = yield from self._ask(commands.ERRORS)
+        room = yield from self._ask(commands.ROOM)
+        return _State(status[0], errors[0], room[0] * self._model.buffer_unit)
+
+    def _ask(self, question: bytes, end: bytes = b"") -> Steps[bytes]:
+        self._heard.clear()
+        yield from self._send(question)
+        deadline = self._now + self._patience.silence
+        while not (self._heard and self._heard.endswith(end)):
+            if self._now > deadline:
+                raise GiveUpError(
+                    f"the printer has not answered for {self._patience.silence:g} s; check the "
+                    f"cable, the power, and that the port is at {self._model.baud} baud"
+                )
+            yield None
+        return bytes(self._heard)
+
+
+def _checked_commands(job: bytes, model: StyleWriterModel) -> list[bytes]:
+    """The job less its queries. It is tried out first, as a bad command would cost a sheet."""
+    machine = Machine(model, LETTER)
+    machine.unread += job
+    found: list[bytes] = []
+    page_start = 0
+    while (step := machine.step()) and not step.error:
+        if step.command in commands.FAST_MODES:
+            raise InputError("the job changes the speed of the line, which the port cannot follow")
+        if step.command == commands.RESET and step.sheet is not None:
+            del found[page_start:]
+        elif step.command not in (*commands.QUERIES, commands.IDENTIFY, b"\0"):
+            found.append(step.command)
+        if not machine.sheet_loaded:
+            page_start = len(found)
+    if error := step.error if step else machine.unfinished():
+        raise InputError(f"this is not a job for {model.name}: {error}")
+    return found

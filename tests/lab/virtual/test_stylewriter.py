@@ -1,0 +1,107 @@
+"""The host's dialogue against the virtual printer, under a simulated clock."""
+
+import pytest
+
+from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import LETTER
+from inkproof.harness.printers import encode, printer_model
+from inkproof.harness.printers.dialogue import Patience
+from inkproof.harness.printers.stylewriter.dialogue import StyleWriterDialogue
+from inkproof.harness.printers.stylewriter.models import STYLEWRITERS
+from inkproof.lab.virtual import Faults
+from inkproof.lab.virtual.stylewriter import VirtualStyleWriter
+from support.raster_printers import Cable, blank_page, noisy_page, same_pages
+
+II, COLOUR = printer_model("stylewriter-ii"), printer_model("stylewriter-2400")
+
+
+def connect(model, faults=None, on_job=None, drain=None):
+    return Cable(VirtualStyleWriter(model, LETTER, faults or Faults(), on_job, drain))
+
+
+def dialogue_for(job, model):
+    return StyleWriterDialogue(job, model, "test", Patience(), 0)
+
+
+def two_pages(model):
+    return encode([noisy_page(model, seed=1), noisy_page(model, seed=2)], model, LETTER)
+
+
+@pytest.mark.parametrize("model", STYLEWRITERS, ids=lambda model: model.name)
+def test_polling_keeps_a_slow_printer_from_overrunning(model):
+    job, jobs = encode([noisy_page(model, 800)], model, LETTER), []
+    cable, dialogue = connect(model, on_job=jobs.append, drain=400), dialogue_for(job, model)
+    assert cable.run(dialogue) is None
+    assert same_pages(cable.device.tray.take(), job, model)
+    cable.wait(1)
+    assert [finished.data for finished in jobs] == [job]
+    assert dialogue.progress == (len(job), len(job))
+
+
+def test_a_host_that_does_not_poll_loses_bytes():
+    device = connect(II).device
+    device.receive(bytes(II.buffer_size + 5))
+    assert device.lost_bytes == 5
+
+
+@pytest.mark.parametrize("name", ["stylewriter", "stylewriter-2400"])
+@pytest.mark.parametrize(
+    ("faults", "cause"),
+    [
+        (Faults(paper_out_after_pages=1), "out of paper"),
+        (Faults(jam_after_pages=0), "paper jam"),
+        (Faults(offline=True), "printer error"),
+    ],
+)
+def test_it_resumes_when_someone_sees_to_the_printer(name, faults, cause):
+    model = printer_model(name)
+    job, cable = two_pages(model), connect(model, faults)
+    assert cable.run(dialogue_for(job, model), attend=True) is None
+    assert cable.events == [cause]
+    assert same_pages(cable.device.tray.take(), job, model)
+
+
+def test_it_gives_up_when_nobody_comes():
+    cable = connect(II, Faults(paper_out_after_pages=1))
+    assert cable.run(dialogue_for(two_pages(II), II)) == "the printer reports: out of paper"
+    assert len(cable.device.tray.take()) == 1
+
+
+def test_an_abandoned_page_is_ejected():
+    cable, dialogue = connect(II), dialogue_for(two_pages(II), II)
+    cable.run(dialogue, until=lambda: dialogue.progress[0] > 3000)
+    assert dialogue.mid_job
+    dialogue.abandon()
+    cable.run(dialogue)
+    assert len(cable.device.tray.take()) == 1
+
+
+def test_a_silent_printer_is_reported():
+    cable = connect(II)
+    cable.return_wire = False
+    assert "has not answered for 20 s" in cable.run(dialogue_for(two_pages(II), II))
+
+
+@pytest.mark.parametrize("name", ["stylewriter", "stylewriter-2500"])
+def test_another_model_is_named_and_gets_no_job(name):
+    dialogue = dialogue_for(two_pages(COLOUR), COLOUR)
+    reason = connect(printer_model(name)).run(dialogue)
+    assert reason == f"the printer is a {name}, not a stylewriter-2400"
+    assert dialogue.progress[0] == 0
+
+
+def test_colour_is_kept_from_a_black_cartridge():
+    page = blank_page(COLOUR, colour=True)
+    page.pixels[200, 200] = (255, 0, 0)
+    cable = connect(COLOUR)
+    turn = cable.turn
+    cable.turn = lambda data: turn(data).replace(b"\x81", b"\x01")
+    assert "cartridge is black" in cable.run(dialogue_for(encode([page], COLOUR, LETTER), COLOUR))
+
+
+@pytest.mark.parametrize(
+    ("job", "reason"), [(b"%!PS", "unknown command"), (b"h", "speed"), (b"R\0", "ends inside")]
+)
+def test_a_job_that_would_upset_the_printer_is_refused(job, reason):
+    with pytest.raises(InputError, match=reason):
+        dialogue_for(job, II)

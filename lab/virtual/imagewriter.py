@@ -13,7 +13,7 @@ from inkproof.lab.virtual.raster import RasterDevice
 # In bytes free. These are the ready line's figures, which are tighter than those for XOFF.
 _STOP_AT, _RESUME_AT, _ROOM_AFTER_STOP = 30, 100, 27
 # Nothing marks the end of a job, so a pause does. A page that is part printed is given longer.
-_PAUSE_SECONDS, _MID_PAGE_PAUSE_SECONDS = 1.0, 5.0
+_PAUSE_SECONDS, _MID_PAGE_PAUSE_SECONDS = 1.0, 15.0
 
 
 class VirtualImageWriter(RasterDevice):
@@ -63,7 +63,9 @@ class VirtualImageWriter(RasterDevice):
             # A job too big to hold is dropped, as if someone had switched the printer off and on.
             self._machine = Machine(self._model, self._paper)
             self._end_job()
-        pause = _MID_PAGE_PAUSE_SECONDS if machine.paper.marked else _PAUSE_SECONDS
+        pause = (
+            _MID_PAGE_PAUSE_SECONDS if machine.line or machine.paper.mid_page else _PAUSE_SECONDS
+        )
         # Inside a command the printer waits for ever, and takes the next job for the rest of it.
         if self._job and idle_seconds > pause and not machine.unread:
             self._finish_job()

@@ -34,6 +34,11 @@ class Fanfold:
         """Whether any page is still attached."""
         return bool(self._sheets)
 
+    @property
+    def mid_page(self) -> bool:
+        """Whether the sheet under the head has been printed on."""
+        return self.sheet in self._sheets
+
     def feed(self, distance: int, skip_perforation: bool) -> None:
         self.position += distance
         into_gap = (self.position - self.top_of_form + _SKIP) % self.form_length

@@ -119,5 +119,5 @@ def test_a_job_that_renames_the_network_card_is_refused():
 def test_text_with_no_form_feed_comes_out_after_a_pause():
     desk = Desk()
     desk.cable.turn(b"Hello\r\n")
-    desk.cable.wait(6)
+    desk.cable.wait(16)
     assert same_pages(desk.jobs[0].pages, b"Hello\r\n", desk.model)

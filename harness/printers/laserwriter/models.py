@@ -46,12 +46,14 @@ _FONTS_35 = _FONTS_13.union(
 _Corners = tuple[float, float, float, float]
 
 
+def imageable_box(paper: Paper, left: float, bottom: float, right: float, top: float) -> Box:
+    """Turns a PPD's corners, which count upwards, the other way up."""
+    return Box(left, round(paper.height - top, 2), right, round(paper.height - bottom, 2))
+
+
 def _areas(letter: _Corners, a4: _Corners, legal: _Corners) -> dict[Paper, Box]:
-    """Turns a PPD's left, bottom, right and top, which count upwards, the other way up."""
-    return {
-        paper: Box(left, round(paper.height - top, 2), right, round(paper.height - bottom, 2))
-        for paper, (left, bottom, right, top) in ((LETTER, letter), (A4, a4), (LEGAL, legal))
-    }
+    sizes = (LETTER, letter), (A4, a4), (LEGAL, legal)
+    return {paper: imageable_box(paper, *corners) for paper, corners in sizes}
 
 
 LASERWRITERS = (

@@ -26,7 +26,7 @@ _DIALOGUES = {
     ("stylewriter", "stream"): "stylewriter.dialogue.StyleWriterDialogue",
 }
 _TURN_SECONDS = 0.2
-_ABANDON_SECONDS = 1.0
+_ABANDON_SECONDS, _LONGEST_ABANDON_SECONDS = 1.0, 10.0
 _POURED_CHUNK = 65536
 _MOST_REPLIES = 1 << 16
 
@@ -169,10 +169,16 @@ def _converse(dialogue: Dialogue, wire: _Wire, listeners: _Listeners) -> None:
 def _abandon(dialogue: Dialogue, wire: _Wire) -> None:
     wire.link.discard()
     dialogue.abandon()
-    deadline = time.monotonic() + _ABANDON_SECONDS
+    started = time.monotonic()
+    deadline = started + _ABANDON_SECONDS
     while not dialogue.done and time.monotonic() < deadline:
-        transfer = wire.exchange(dialogue.outgoing)
-        dialogue.advance(time.monotonic(), *transfer)
+        outgoing = dialogue.outgoing
+        transfer = wire.exchange(outgoing)
+        dialogue.advance(now := time.monotonic(), *transfer)
+        # An ImageWriter needs thousands of bytes to end a command, and has as long as it takes them.
+        if outgoing and not transfer.stalled:
+            deadline = min(now + _ABANDON_SECONDS, started + _LONGEST_ABANDON_SECONDS)
+    wire.link.finish(_ABANDON_SECONDS)
 
 
 def _pour(job: bytes, wire: _Wire, listeners: _Listeners, patience: Patience) -> bytes:

@@ -41,6 +41,9 @@ class CupsLink(Link):
         self._cups = _import_pycups()
         # pycups does not say why it could not connect.
         Connection(address).close()
+        # Unless this is its default server, libcups takes it for a printer and finds no queue.
+        self._cups.setServer(address.host)
+        self._cups.setPort(address.port)
         with self._watching():
             self._server = self._cups.Connection(address.host, address.port)
         self._check_queue()

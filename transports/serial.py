@@ -85,10 +85,12 @@ class SerialLink(Link):
 
     def finish(self, timeout: float) -> None:
         # tcdrain would wait for ever on a printer that has said stop.
-        deadline = time.monotonic() + timeout
+        before, deadline = 0, 0.0
         with self._watching():
-            while self._port.out_waiting:
-                if time.monotonic() > deadline:
+            while queued := self._port.out_waiting:
+                if queued != before:
+                    before, deadline = queued, time.monotonic() + timeout
+                elif time.monotonic() > deadline:
                     raise LinkError(f"the printer on {self._settings.device} takes no more data")
                 time.sleep(0.02)
 

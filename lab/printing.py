@@ -27,6 +27,7 @@ _DIALOGUES = {
 }
 _TURN_SECONDS = 0.2
 _ABANDON_SECONDS, _LONGEST_ABANDON_SECONDS = 1.0, 10.0
+_SAYS_STOP = "not ready (out of paper, jammed or off line, or the cable does not match flow=)"
 _POURED_CHUNK = 65536
 _MOST_REPLIES = 1 << 16
 
@@ -187,16 +188,21 @@ def _pour(job: bytes, wire: _Wire, listeners: _Listeners, patience: Patience) ->
     trouble: str | None = None
     try:
         while sent < len(job):
-            taken, received, _ = wire.exchange(job[sent : sent + _POURED_CHUNK])
+            taken, received, stalled = wire.exchange(job[sent : sent + _POURED_CHUNK])
             replies = (replies + received)[-_MOST_REPLIES:]
             if taken:
-                sent, moved_at, trouble = sent + taken, time.monotonic(), None
+                sent += taken
                 listeners.progress(sent, len(job))
+            # A port's queue can be too full to add to, and still be moving.
+            if taken or not (stalled or received):
+                moved_at, trouble = time.monotonic(), None
                 continue
-            if (cause := wire.link.trouble()) and cause != trouble:
+            cause, waited = wire.link.trouble(), time.monotonic() - moved_at
+            if wire.link.channel == "serial" and waited > patience.silence:
+                cause = _SAYS_STOP
+            if cause and cause != trouble:
                 listeners.attention(cause)
-            trouble, waited = cause, time.monotonic() - moved_at
-            if trouble and waited > patience.paper:
+            if (trouble := cause) and waited > patience.paper:
                 raise LinkError(f"the printer reports: {trouble}")
             if waited > patience.busy:
                 raise LinkError(f"the printer has taken no data for {patience.busy:g} s")

@@ -67,6 +67,10 @@ class Device(Protocol):
     def ready(self) -> bool:
         """Whether `advance` has work that needs no waiting."""
 
+    @property
+    def working(self) -> bool:
+        """Whether the buffer holds bytes that will be printed without anyone's help."""
+
     def receive(self, data: bytes) -> None:
         """Puts bytes from the line in the buffer, and loses those that do not fit."""
 

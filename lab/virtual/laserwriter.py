@@ -82,6 +82,10 @@ class SerialLaserWriter:
         waiting = self._trouble or self._job_complete or self._now < self._rested_at
         return bool(self._buffer) and hungry and not waiting
 
+    @property
+    def working(self) -> bool:
+        return bool(self._buffer) and not self._trouble
+
     def descriptors(self) -> tuple[list[int], list[int]]:
         running = None if self._trouble else self._interpreter
         return running.descriptors() if running else ([], [])

@@ -57,7 +57,7 @@ class SerialStation:
         self._device.advance(time.monotonic())
         self._signal()
         quiet = listened and self._received == before and was_stopped == self._device.stopped
-        self.settled = quiet and not self._device.ready
+        self.settled = quiet and not self._device.working
         outgoing = self._device.outgoing
         if self._received >= self._silent_at or len(outgoing) > _MOST_UNREAD_REPLIES:
             outgoing.clear()

@@ -51,7 +51,11 @@ class RasterDevice(ABC):
     @property
     def ready(self) -> bool:
         """Whether `advance` has work that needs no waiting."""
-        return bool(self._buffer) and not self._stoppage and self._drain is None
+        return self.working and self._drain is None
+
+    @property
+    def working(self) -> bool:
+        return bool(self._buffer) and not self._stoppage
 
     def descriptors(self) -> tuple[list[int], list[int]]:
         return [], []

@@ -6,7 +6,9 @@ from inkproof.transports.lpd_protocol import LpdReceiver, job_opening, job_pream
 
 
 def conversation(job, title="title"):
-    return job_opening("lp") + b"".join(job_preamble(len(job), title, "me", "here", 7)) + job + b"\0"
+    return (
+        job_opening("lp") + b"".join(job_preamble(len(job), title, "me", "here", 7)) + job + b"\0"
+    )
 
 
 @given(st.binary(min_size=1), st.text(), st.integers(1, 50))
@@ -26,7 +28,13 @@ def test_text_cannot_add_a_line_to_the_control_file(title, user, host):
 
 @pytest.mark.parametrize(
     "stream",
-    [b"\2other\n", b"\2lp\n\003999999 dfA\n", b"\2lp\n\3many dfA\n", b"\2lp\n\0031 dfA\nxx", b"x" * 2000],
+    [
+        b"\2other\n",
+        b"\2lp\n\003999999 dfA\n",
+        b"\2lp\n\3many dfA\n",
+        b"\2lp\n\0031 dfA\nxx",
+        b"x" * 2000,
+    ],
     ids=["unknown queue", "too large", "no size", "wrong size", "endless line"],
 )
 def test_what_is_unfit_is_refused(stream):

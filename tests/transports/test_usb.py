@@ -66,7 +66,9 @@ def test_a_printer_that_stops_mid_write_is_asked_why_and_gets_no_byte_twice(host
 
 
 def test_a_stylewriter_is_refused_on_a_one_way_interface(host):
-    said, received, events = host("print_job(JOB, printer_model('stylewriter'), URI)", two_way=False)
+    said, received, events = host(
+        "print_job(JOB, printer_model('stylewriter'), URI)", two_way=False
+    )
     assert "needs a two-way link" in said
     assert (received, events[-1]) == (b"", "attach")
 

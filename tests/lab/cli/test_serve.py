@@ -1,21 +1,57 @@
+import os
+import select
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager
+
+import pytest
 
 from inkproof.harness.printers import printer_model
 from inkproof.lab.printing import print_job
 
+DOTS = b"\x1bG0256" + bytes(range(256)) + b"\r\f"
+
+
+@contextmanager
+def serving(name, place, out, *options):
+    """Yields the process and its URI, and expects it to stop after one job."""
+    command = [sys.executable, "-c", "from inkproof.lab.cli import main; main()", "serve"]
+    command += ["--printer", name, "--on", place, "--out", out, "--jobs", "1", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            word, uri = server.stdout.readline().split()
+            assert word == "ready"
+            yield server, uri
+            assert server.wait(60) == 0
+        finally:
+            server.kill()
+
 
 def test_it_saves_a_job_and_its_pages_beside_earlier_ones_then_stops(tmp_path):
     (tmp_path / "job-1.bin").write_bytes(b"earlier")
-    command = [sys.executable, "-c", "from inkproof.lab.cli import main; main()", "serve"]
-    options = ["--printer", "laserwriter", "--on", "pty", "--out", tmp_path, "--jobs", "1"]
-    with subprocess.Popen(command + options, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            word, uri = server.stdout.readline().split()
-            receipt = print_job(b"showpage showpage", printer_model("laserwriter"), uri)
-            assert (word, receipt.pages_after, server.wait(30)) == ("ready", 2, 0)
-        finally:
-            server.kill()
+    with serving("laserwriter", "pty", tmp_path) as (_, uri):
+        assert print_job(b"showpage showpage", printer_model("laserwriter"), uri).pages_after == 2
     names = sorted(path.name for path in tmp_path.iterdir())
     assert names == ["job-1.bin", "job-2-page-1.png", "job-2-page-2.png", "job-2.bin"]
     assert b"showpage showpage" in (tmp_path / "job-2.bin").read_bytes()
+
+
+@pytest.mark.parametrize("place", ["pty", "lpd://127.0.0.1:0/lp"])
+def test_it_comes_on_line_at_a_signal_and_forwards_the_job(tmp_path, place):
+    options = "--offline", "--forward", f"file:{tmp_path}/forwarded"
+    with serving("imagewriter-ii", place, tmp_path, *options) as (server, uri):
+        server.send_signal(signal.SIGUSR1)
+        print_job(DOTS, printer_model("imagewriter-ii"), uri, raw=True)
+    assert (tmp_path / "job-1.bin").read_bytes() == (tmp_path / "forwarded").read_bytes() == DOTS
+    assert (tmp_path / "job-1-page-1.png").exists()
+
+
+def test_it_answers_on_a_port_that_is_already_there(tmp_path):
+    host, port = os.openpty()
+    with serving("laserwriter", f"serial:{os.ttyname(port)}", tmp_path):
+        os.write(host, b"6 7 mul = showpage\x04")
+        assert select.select([host], [], [], 60)[0]
+        assert os.read(host, 2) == b"42"
+    os.close(host)
+    os.close(port)

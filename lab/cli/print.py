@@ -1,0 +1,101 @@
+"""`inkproof print`: one file, to one printer."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import paper_named
+from inkproof.harness.printers import printer_model
+from inkproof.lab.cli._shared import json_option, paper_option, print_json, resources_option, warn
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+@click.command("print")
+@click.argument("file", type=_FILE)
+@click.option("--printer", required=True, metavar="MODEL", help="A model's name, or a PPD file.")
+@click.option("--to", "uri", required=True, metavar="URI", help="Where the printer is.")
+@click.option("--raw", is_flag=True, help="FILE is a ready job: send it as it is.")
+@click.option("--capture", type=_FILE, help="Keep a copy of the job in this file.")
+@click.option("--wire-log", type=_FILE, help="Log the traffic, both ways, in this file.")
+@click.option("--driver", help="The driver model for a picture. [default: the printer's]")
+@click.option("--colour", is_flag=True, help="A colour ribbon or cartridge is fitted.")
+@paper_option
+@resources_option
+@json_option
+def command(
+    file: Path,
+    printer: str,
+    uri: str,
+    raw: bool,
+    capture: Path | None,
+    wire_log: Path | None,
+    driver: str | None,
+    colour: bool,
+    paper: str,
+    resources: Path | None,
+    as_json: bool,
+) -> None:
+    """Prints a picture, an image, a PDF or a ready job.
+
+    \b
+    Examples:
+      inkproof print drawing.pict --printer imagewriter-ii --to serial:/dev/ttyUSB0
+      inkproof print job.ps --printer laserwriter --to cups://localhost/studio
+    """
+    from inkproof.harness.drivers import driver_model
+    from inkproof.lab.jobs import setup_for
+    from inkproof.lab.printing import print_job
+    from inkproof.lab.sources import job_from_file, read_job
+
+    model = printer_model(printer)
+    setup = setup_for(
+        model, paper_named(paper), colour=colour, resources=resources, title=file.name
+    )
+    player = driver_model(driver or model.default_driver)
+    job = read_job(file) if raw else job_from_file(file, player, model, setup, warn)
+    if capture:
+        capture.write_bytes(job)
+    with _progress_bar(file.name, len(job)) as bar:
+        receipt = print_job(
+            job,
+            model,
+            uri,
+            name=file.name,
+            wire_log=wire_log,
+            progress=bar,
+            attention=warn,
+            raw=raw,
+        )
+    if as_json:
+        error = receipt.error._asdict() if receipt.error else None
+        print_json({"bytes": len(job), **asdict(receipt), "error": error})
+    else:
+        for message in receipt.messages:
+            click.echo("".join(c if c.isprintable() else "?" for c in message), err=True)
+        click.echo(f"sent {len(job)} bytes in {receipt.seconds:.1f} s")
+    if receipt.error:
+        raise InputError(f"the printer gave the job up: {receipt.error}")
+
+
+@contextmanager
+def _progress_bar(title: str, size: int) -> Iterator[Callable[[int, int], None]]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.DownloadColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+    )
+    shown = console.is_terminal
+    with progress.Progress(*columns, console=console, transient=True, disable=not shown) as bar:
+        task = bar.add_task(title, total=size)
+        yield lambda sent, total: bar.update(task, completed=sent, total=total)

@@ -1,0 +1,130 @@
+"""From a file of any kind to a job: a picture, an image, a PDF, or a job that is ready."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from inkproof.harness import printers
+from inkproof.harness.drivers import DriverModel, Setup
+from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import POINTS_PER_INCH, Box
+from inkproof.harness.page import Page
+from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers.laserwriter import encoder as postscript
+from inkproof.harness.quickdraw import load_picture
+from inkproof.harness.scan.files import MOST_PIXELS_A_FILE, load_scans
+from inkproof.lab.jobs import make_job
+from inkproof.lab.render import place_on_page
+
+Warn = Callable[[str], None]
+
+_IMAGE_STARTS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"BM", b"P4", b"P5", b"P6")
+_SAME_SIZE = 2  # points
+
+
+def read_job(path: Path) -> bytes:
+    data = path.read_bytes()
+    if not data:
+        raise InputError(f"{path} is empty")
+    return data
+
+
+def job_from_file(
+    path: Path, driver: DriverModel, printer: PrinterModel, setup: Setup, warn: Warn
+) -> bytes:
+    """Goes by the file's content. The driver matters only for a picture."""
+    data = read_job(path)
+    if data.lstrip(b"\x04\r\n ").startswith(b"%!"):
+        if isinstance(printer, LaserWriterModel):
+            return data
+        raise InputError(
+            f"{path} is PostScript, which {printer.name} cannot read; make a PDF of it"
+        )
+    if data[:1024].lstrip().startswith(b"%PDF-"):
+        return _encode(list(_pdf_pages(path, printer, setup, warn)), printer, setup)
+    if data.startswith(_IMAGE_STARTS):
+        pages = [_image_page(image, printer, setup, warn) for image in load_scans(path)]
+        return _encode(pages, printer, setup)
+    try:
+        picture = load_picture(path)
+    except InputError as error:
+        if _is_ready(data, printer, setup):
+            return data
+        raise InputError(f"{error}; if it is a job for {printer.name}, add --raw") from None
+    return make_job([[place_on_page(picture, driver, setup, warn)]], driver, printer, setup, warn)
+
+
+def _is_ready(data: bytes, printer: PrinterModel, setup: Setup) -> bool:
+    """Raster jobs have no signature, and a wrong guess wastes paper, so the emulator is asked."""
+    if isinstance(printer, LaserWriterModel):
+        return False
+    emulation = printers.emulate(data, printer, setup.paper, dots=True)
+    return bool(emulation.pages) and not emulation.error
+
+
+def _encode(pages: list[Page], printer: PrinterModel, setup: Setup) -> bytes:
+    if isinstance(printer, LaserWriterModel):
+        return postscript.encode(pages, setup.paper)
+    return printers.encode(pages, printer, setup.paper)
+
+
+def _place(width: float, height: float, printer: PrinterModel, setup: Setup, warn: Warn) -> Box:
+    """A page of the paper's size stays as it is. Anything else goes inside the margins."""
+    paper, area = setup.paper, printer.imageable(setup.paper)
+    if max(abs(width - paper.width), abs(height - paper.height)) <= _SAME_SIZE:
+        return Box(0, 0, width, height)
+    scale = min(1, area.width / width, area.height / height)
+    if scale < 1:
+        warn(f"the {width:.0f} by {height:.0f} pt page is reduced to {scale:.0%} to fit")
+    return Box(0, 0, width * scale, height * scale).moved(area.left, area.top)
+
+
+def _image_page(source: Page, printer: PrinterModel, setup: Setup, warn: Warn) -> Page:
+    image = Image.fromarray(source.pixels if setup.colour else source.grey())
+    width, height = (n * POINTS_PER_INCH / d for n, d in zip(image.size, source.dpi, strict=True))
+    dpi: tuple[float, float] = printer.dpi
+    if isinstance(printer, LaserWriterModel):
+        # It enlarges by itself, which saves sending the extra pixels.
+        dpi = min(dpi[0], source.dpi[0]), min(dpi[1], source.dpi[1])
+    place = _place(width, height, printer, setup, warn)
+    return _on_paper(image, place, dpi, setup, Image.Resampling.BILINEAR)
+
+
+def _pdf_pages(path: Path, printer: PrinterModel, setup: Setup, warn: Warn) -> Iterator[Page]:
+    import pypdfium2
+
+    across, down = printer.dpi
+    pixels_a_page = setup.paper.width * setup.paper.height * across * down / POINTS_PER_INCH**2
+    # Smoothed edges would be halftoned, and come out ragged.
+    options = {"no_smoothtext": True, "no_smoothpath": True, "grayscale": not setup.colour}
+    # PDFium's pixels are square, so for oblong dots it draws more, and they are picked from.
+    fine = across if across == down else 2 * max(across, down)
+    try:
+        with pypdfium2.PdfDocument(path) as document:
+            if len(document) > (most := int(MOST_PIXELS_A_FILE / pixels_a_page)):
+                raise InputError(f"{path} is too long; split it after page {most}")
+            for page in document:
+                width, height = page.get_size()
+                place = _place(width, height, printer, setup, warn)
+                # Sizes are rounded up, so an exact scale can add a row.
+                scale = fine / POINTS_PER_INCH * place.width / width * (1 - 1e-6)
+                image = page.render(scale=scale, **options).to_pil()
+                yield _on_paper(image, place, printer.dpi, setup, Image.Resampling.NEAREST)
+    except pypdfium2.PdfiumError as error:
+        raise InputError(f"{path} is damaged or needs a password: {error}") from None
+
+
+def _on_paper(
+    image: Image.Image, place: Box, dpi: tuple[float, float], setup: Setup, how: Image.Resampling
+) -> Page:
+    def pixels(x: float, y: float, least: int = 1) -> tuple[int, int]:
+        across, down = x * dpi[0] / POINTS_PER_INCH, y * dpi[1] / POINTS_PER_INCH
+        return max(least, round(across)), max(least, round(down))
+
+    mode = "L" if image.mode == "L" else "RGB"
+    sheet = Image.new(mode, pixels(setup.paper.width, setup.paper.height), "white")
+    corner = pixels(place.left, place.top, least=0)
+    sheet.paste(image.resize(pixels(place.width, place.height), how), corner)
+    return Page(np.asarray(sheet), dpi)

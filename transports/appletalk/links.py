@@ -140,7 +140,9 @@ class PapLink(AppleTalkLink):
     among what `exchange`, `finish` and `await_end` have collected."""
 
     channel = "pap"
+    ends_received = 0
     _stream: PapConnection
+    _written = _ended_at = 0
 
     def end_job(self) -> None:
         """Sends end of file after what has been written, without waiting."""
@@ -171,7 +173,6 @@ class PapLink(AppleTalkLink):
             return None
 
     def _open(self, timeout: float) -> None:
-        self.ends_received = self._written = self._ended_at = 0
         with self._pump.turn() as node:
             call = PapCall(node, self.printer)
         self._await_call(call, timeout)

@@ -176,7 +176,7 @@ def _abandon(dialogue: Dialogue, wire: _Wire) -> None:
         outgoing = dialogue.outgoing
         transfer = wire.exchange(outgoing)
         dialogue.advance(now := time.monotonic(), *transfer)
-        # An ImageWriter needs thousands of bytes to end a command, and has as long as it takes them.
+        # An ImageWriter needs thousands of bytes to end a command, so it has while they move.
         if outgoing and not transfer.stalled:
             deadline = min(now + _ABANDON_SECONDS, started + _LONGEST_ABANDON_SECONDS)
     wire.link.finish(_ABANDON_SECONDS)

@@ -37,7 +37,7 @@ class DriverModel:
     @property
     def gathers_lines(self) -> bool:
         """Whether strings that follow on from each other are laid out as one line."""
-        return Kind.StringBegin in self.honours
+        return self.postscript and self.machine == "macintosh"
 
     def page_rect(self, paper: Paper) -> Box:
         """Where on the paper an application may draw."""

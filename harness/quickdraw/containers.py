@@ -12,7 +12,7 @@ from inkproof.harness.quickdraw.limits import MAX_FILE_BYTES
 Resources = dict[tuple[bytes, int], bytes]
 
 _APPLE_MAGICS = (b"\0\x05\x16\0", b"\0\x05\x16\x07")
-_BINHEX_BANNER = b"(This file must be converted with BinHex"
+_BINHEX_BANNER = b"(This file must be converted"
 _BINHEX_DIGITS = b"!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr"
 _BASE64_DIGITS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 

@@ -11,7 +11,6 @@ from inkproof.harness.quickdraw.operations import Setting, Text
 from inkproof.harness.quickdraw.values import Patterns, Style, from_fixed
 
 _DEFAULT_SIZE = 12
-_CONTROL_CODES = bytes([*range(SPACE), 127])
 # Screen pixels that a synthesised style adds to every glyph.
 _STYLE_ADVANCES = {
     Style.BOLD: 1,
@@ -96,7 +95,8 @@ class Typesetter:
         face = fonts.choose_face(port.font_name, style, stage.setup.fonts)
         points = settings[Setting.TEXT_SIZE] or _DEFAULT_SIZE
         across, down = points * port.text_ratio[0], points * port.text_ratio[1]
-        codes = text.codes.translate(None, _CONTROL_CODES)
+        # Printers disagree on the width of a code that a font lacks, so none is sent.
+        codes = bytes(filter(fonts.widths(face.font).__getitem__, text.codes))
         extra = settings[Setting.CHARACTER_EXTRA] * across / 4096
         space_extra = from_fixed(settings[Setting.SPACE_EXTRA]) - extra
         extra += sum(pixels for flag, pixels in _STYLE_ADVANCES.items() if flag in face.style)

@@ -1,5 +1,6 @@
 """QuickDraw's shapes as PostScript paths."""
 
+import math
 from collections.abc import Sequence
 
 from inkproof.harness.drivers.device import XY, Curve, Figure, Pen
@@ -41,8 +42,10 @@ def framed(figure: Figure, pen: Pen) -> str:
     if inner.box.empty:
         return filled(figure)
     if figure.extent < 360:
-        start = figure.start - 90
-        back = _ellipse(start + figure.extent, start, inner.corner, inner.box.centre)
+        start, end = (
+            _on_same_ray(figure, inner, figure.start + turn) for turn in (0, figure.extent)
+        )
+        back = _ellipse(end, start, inner.corner, inner.box.centre)
         return f"{outline(figure)} {back} Qa Qz"
     return f"{outline(figure)}\n{outline(inner)}"
 
@@ -65,6 +68,13 @@ def outline(figure: Figure) -> str:
         for turn, centre in enumerate(centres)
     )
     return "\n".join([start_point, *quarters]) + " Qz"
+
+
+def _on_same_ray(outer: Figure, inner: Figure, degrees: float) -> float:
+    """PostScript's angle on the inner oval, which has other proportions than the outer one."""
+    across = math.sin(math.radians(degrees)) * outer.box.width / inner.box.width
+    up = math.cos(math.radians(degrees)) * outer.box.height / inner.box.height
+    return math.degrees(math.atan2(across, up)) - 90
 
 
 def _ellipse(start: float, end: float, size: XY, centre: XY) -> str:

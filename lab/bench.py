@@ -2,9 +2,10 @@
 
 import codecs
 import difflib
+import os
+import re
 import tomllib
 from collections.abc import Iterable
-from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
@@ -21,7 +22,8 @@ BY_HAND = "files"
 
 _LARGEST_FILE = 2**20
 _SCANNER_SCHEMES = (SIMULATED, BY_HAND, "folder", "sane")
-_NOT_HARDWARE = ("virtual:", "file:", "serial:/dev/pts/", "serial:/dev/ttys")
+# Pseudo-terminals are /dev/pts/N on Linux and /dev/ttysNNN on macOS; /dev/ttyS0 is a real port.
+_PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys\d{3})")
 _OTHER_SPELLINGS = {"color": "colour"}
 
 
@@ -108,7 +110,10 @@ class PrinterEntry(_Table):
         """A file or a pseudo-terminal is taken for a stand-in, unless the bench says otherwise."""
         if self.virtual is not None:
             return not self.virtual
-        return not self.uri.lower().startswith(_NOT_HARDWARE)
+        if self.uri.lower().startswith(("virtual:", "file:")):
+            return False
+        ports = re.findall(r"(?:serial|tashtalk):([^?&]+)", self.uri, re.IGNORECASE)
+        return not any(_PSEUDO_TERMINAL.match(os.path.realpath(port)) for port in ports)
 
 
 class ScannerEntry(_Table):
@@ -156,7 +161,7 @@ class Bench(_Table):
         return list(dict.fromkeys(found or self.printers))
 
 
-def load_bench(path: str | PathLike[str]) -> Bench:
+def load_bench(path: str | os.PathLike[str]) -> Bench:
     try:
         with Path(path).open("rb") as file:
             data = file.read(_LARGEST_FILE + 1)

@@ -7,7 +7,7 @@ from inkproof.transports.appletalk.adsp import AdspConnection
 from inkproof.transports.appletalk.adsp_socket import AdspSocket
 from inkproof.transports.appletalk.clock import Timer
 from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.fields import pascal
+from inkproof.transports.appletalk.fields import ENCODING, pascal
 from inkproof.transports.appletalk.node import Node
 
 
@@ -82,7 +82,7 @@ class AdapterStatusQuery(_Errand):
         if answer is None:
             self._fail(connection)
         else:
-            self.text = answer[3 : 3 + min(answer[2], STATUS_SIZE - 3)].decode("mac_roman")
+            self.text = answer[3 : 3 + min(answer[2], STATUS_SIZE - 3)].decode(ENCODING)
         connection.close()
 
 

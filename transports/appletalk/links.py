@@ -15,7 +15,7 @@ from inkproof.transports.appletalk.station import Station
 from inkproof.transports.appletalk.status import Status
 from inkproof.transports.appletalk.stream import Counts, Stream
 from inkproof.transports.appletalk.uri import parse_uri
-from inkproof.transports.link import Link, LinkError, Ticket, Transfer
+from inkproof.transports.link import Link, LinkError, Ticket, Transfer, UriError
 
 _AHEAD = 16384
 """Enough to fill the printer's next read, and little enough for progress to be honest."""
@@ -27,6 +27,7 @@ class AppleTalkLink(Link):
     """Opening waits up to `timeout` for a busy printer. It makes a station of its own, which
     writes `capture`, unless it is lent one."""
 
+    _scheme: str
     _stream: Stream
 
     def __init__(
@@ -39,6 +40,8 @@ class AppleTalkLink(Link):
         timeout: float = 60,
     ) -> None:
         target = parse_uri(uri)
+        if target.scheme != self._scheme:
+            raise UriError(f"{uri!r} must start with {self._scheme}://")
         self._kept = b""
         with ExitStack() as undo:
             self._undo = undo
@@ -141,6 +144,7 @@ class PapLink(AppleTalkLink):
 
     channel = "pap"
     ends_received = 0
+    _scheme = "pap"
     _stream: PapConnection
     _written = _ended_at = 0
 
@@ -195,6 +199,7 @@ class AdspLink(AppleTalkLink):
     """The bytes of a StyleWriter's serial line. What one `exchange` takes is one ADSP message."""
 
     channel = "stream"
+    _scheme = "adsp"
     _stream: AdspConnection
 
     def drained(self, timeout: float = 12) -> bool:

@@ -12,7 +12,7 @@ from inkproof.transports.appletalk.errors import Step, StepError
 from inkproof.transports.appletalk.names import (
     ADSP_TYPES,
     ANY,
-    PAP_TYPES,
+    IMAGEWRITER_TYPES,
     Entity,
     Name,
     fold,
@@ -176,6 +176,10 @@ class Station:
                 problem = f"there is no zone {uri.name.zone!r}, only {', '.join(zones)}"
                 return StepError(Step.ZONES, problem, "the zone in the URI is misspelt")
         problem = f"nothing answers to {uri.name} in {timeout:g} s"
-        if self.router and uri.name.type not in PAP_TYPES[:1]:
+        if (
+            self.router
+            and uri.scheme == "pap"
+            and is_one_of(uri.name.type, (ANY, *IMAGEWRITER_TYPES))
+        ):
             problem += " (behind a router, an ImageWriter may need address= in its URI)"
         return self.silence(Step.LOOK_UP, problem)

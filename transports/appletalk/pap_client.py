@@ -1,6 +1,7 @@
 """The workstation's side of PAP before a connection exists: status, and opening."""
 
 import struct
+from abc import ABC, abstractmethod
 from collections import deque
 
 from inkproof.transports.appletalk.atp import AtpSocket, Message, Request, Retry
@@ -36,8 +37,8 @@ def _has_card(printer: Entity) -> bool:
     return is_one_of(printer.name.type, IMAGEWRITER_TYPES)
 
 
-class StatusQuery:
-    """Asks until it is closed or has a `status`."""
+class _Asker(ABC):
+    """Has a socket of its own, and can ask again after a pause."""
 
     def __init__(self, node: Node, printer: Entity) -> None:
         self.status: Status | None = None
@@ -47,8 +48,16 @@ class StatusQuery:
         self._ask()
 
     def close(self) -> None:
+        """Frees the socket. A connection on it is to be closed first."""
         self._pause.stop()
         self._socket.close()
+
+    @abstractmethod
+    def _ask(self) -> None: ...
+
+
+class StatusQuery(_Asker):
+    """Asks until it is closed or has a `status`."""
 
     def _ask(self) -> None:
         ask, retry = message(0, Function.SEND_STATUS), Retry(RETRY.interval)
@@ -61,27 +70,19 @@ class StatusQuery:
             self._pause.start(_GLITCH_PAUSE)
 
 
-class PapCall:
+class PapCall(_Asker):
     """Calls until there is a `connection` or a `failure`. A `busy` printer is called again."""
 
     def __init__(self, node: Node, printer: Entity) -> None:
         self.connection: PapConnection | None = None
         self.failure: str | None = None
-        self.status: Status | None = None
         self.busy = False
-        self._printer, self._node, self._began = printer, node, node.clock.now
+        self._node, self._began = node, node.clock.now
         self._number = node.random.choice(_CONNECTION_NUMBERS)
         # The printer's first read can overtake its reply, so the socket listens from the start.
         self._early: deque[Request] = deque(maxlen=8)
-        self._socket = AtpSocket(node)
+        super().__init__(node, printer)
         self._socket.on_request = self._early.append
-        self._pause = Timer(node.clock, self._ask)
-        self._ask()
-
-    def close(self) -> None:
-        """Frees the socket. The connection is to be closed first."""
-        self._pause.stop()
-        self._socket.close()
 
     def _ask(self) -> None:
         waited = min(int(self._node.clock.now - self._began), 0xFFFF)

@@ -114,6 +114,7 @@ def test_mistakes_are_usage_errors(tmp_path, text, message):
 def test_without_a_bench_printer_tests_skip_and_nothing_heavy_is_loaded(tmp_path):
     (tmp_path / "test_own.py").write_text(OWN_TESTS)
     assert totals(run_pytest(tmp_path)) == {"skipped": 3}
-    code = "import sys, inkproof.lab.plugin; print(*(m for m in sys.modules if m.startswith(('inkproof.', 'numpy'))))"
+    code = "import sys, inkproof.lab.plugin; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=60)
-    assert sorted(loaded.split()) == ["inkproof.lab", "inkproof.lab.plugin"]
+    ours = [name for name in loaded.split() if name.startswith(("inkproof.", "numpy"))]
+    assert sorted(ours) == ["inkproof.lab", "inkproof.lab.plugin"]

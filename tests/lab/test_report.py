@@ -14,7 +14,8 @@ from support.data import need
 NAME = "<b id=\"bold\">Tom & 'Jerry'</b><script>document.title='run'</script>"
 WORK_THE_CONTROLS = """
 <pre id="said"></pre><script>
-const seen = () => [...document.querySelectorAll(".card h3")].filter(h => h.offsetParent).map(h => h.textContent).join();
+const seen = () => [...document.querySelectorAll(".card h3")]
+  .filter(h => h.offsetParent).map(h => h.textContent).join();
 const lines = [seen()];
 document.getElementById("failures").click();
 lines.push(seen());
@@ -22,7 +23,8 @@ document.getElementById("failures").click();
 document.getElementById("find").value = "181";
 document.getElementById("find").dispatchEvent(new Event("input"));
 document.getElementById("blink").click();
-lines.push(seen(), getComputedStyle(document.querySelector(".card:not([hidden]) .over")).animationName);
+const over = document.querySelector(".card:not([hidden]) .over");
+lines.push(seen(), getComputedStyle(over).animationName);
 lines.push(document.querySelector("h2[id]").textContent, String(document.getElementById("bold")));
 document.getElementById("said").textContent = lines.join("\\n");
 </script>

@@ -15,10 +15,11 @@ from inkproof.lab.records.folder import find_runs, open_run, read_run
 from support.benches import SIMULATED, inkproof, printer, write_bench
 from support.data import data_path
 
+ONE_LASERWRITER = printer(), SIMULATED
 THREE_JOBS = "dashed-line or no-save or path-under"
 
 
-def run(tmp_path, *arguments, bench=(printer(), SIMULATED)):
+def run(tmp_path, *arguments, bench=ONE_LASERWRITER):
     done = inkproof(
         "run", "--bench", write_bench(tmp_path, *bench), "--out", tmp_path / "runs", *arguments
     )

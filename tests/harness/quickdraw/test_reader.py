@@ -50,7 +50,8 @@ def test_odd_data_is_padded_only_in_version_2():
 
 
 def test_short_forms_use_three_separate_memories():
-    body = "22 000a 0014 05 fb  28 0032 0001 01 41  23 01 01  2b c8 02 01 42  31 0001 0002 0003 0004 58"
+    body = "22 000a 0014 05 fb  28 0032 0001 01 41  23 01 01"
+    body += "2b c8 02 01 42  31 0001 0002 0003 0004 58"
     assert read_pict(version_1(body)).operations == (
         op.Line(Point(20, 10), Point(25, 5)),
         op.Text(Point(1, 50), b"A"),

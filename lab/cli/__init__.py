@@ -17,6 +17,8 @@ _COMMANDS = (
     "demo",
     "run",
     "judge",
+    "identify",
+    "compare",
     "report",
     "probes",
     "sheets",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from inkproof.harness.errors import InputError
 from inkproof.lab.cli._runs import DEFAULT_RUNS, exit_status
 from inkproof.lab.cli._shared import json_option, print_json, warn
 
@@ -34,14 +35,22 @@ def command(scans: tuple[Path, ...], runs: Path, as_json: bool) -> None:
     with OpenRuns(runs) as found:
         pile = judge_pile(scans, found.sheet)
         reports = [write_report([folder]) for folder in found.folders]
-    for stranger in pile.strangers:
-        warn(stranger)
+    if pile.unreadable and not (pile.judged or pile.strangers):
+        raise InputError("; ".join(pile.unreadable))
+    for message in (*pile.strangers, *pile.unreadable):
+        warn(message)
     if as_json:
         summaries = [
             summary_json(folder) | {"report": str(report)}
             for folder, report in zip(found.folders, reports, strict=True)
         ]
-        print_json({"judged": pile.judged, "strangers": pile.strangers, "runs": summaries})
+        print_json(
+            {
+                "judged": pile.judged,
+                "strangers": pile.strangers + pile.unreadable,
+                "runs": summaries,
+            }
+        )
     else:
         for folder, report in zip(found.folders, reports, strict=True):
             click.echo("\n".join([*summary_lines(folder), str(report)]))

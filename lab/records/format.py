@@ -119,6 +119,15 @@ class Placed(_Part):
     scale: float = 1
 
 
+class Health(_Part):
+    """One sign of the printer's own state, from the calibration strip."""
+
+    name: str
+    value: float
+    unit: str
+    problem: str | None = None
+
+
 class Scan(_Part):
     """`views` are the expected page, the scan and their difference, aligned on the sheet."""
 
@@ -127,6 +136,7 @@ class Scan(_Part):
     file: File
     source: str = ""
     problem: str | None = None
+    health: list[Health] = []
     views: dict[Literal["expected", "scanned", "difference"], File] = {}
 
 
@@ -205,6 +215,18 @@ class Unit(_Part):
 
     def results(self) -> Iterator[Result]:
         return (result for sheet in self.sheets() for result in sheet.results)
+
+    def health(self) -> dict[str, Health]:
+        """Each sign from the last scan of each sheet: the first that is amiss, or the median."""
+        signs: dict[str, list[Health]] = {}
+        for sheet in self.sheets():
+            for sign in next((scan.health for scan in reversed(sheet.scans) if scan.health), []):
+                signs.setdefault(sign.name, []).append(sign)
+        return {
+            name: next((one for one in found if one.problem), None)
+            or sorted(found, key=lambda one: one.value)[len(found) // 2]
+            for name, found in signs.items()
+        }
 
     def totals(self) -> dict[Status, int]:
         counts = Counter(result.status for result in self.results())

@@ -1,5 +1,6 @@
 """Judges a scanned sheet, and adds what was found to its run."""
 
+import os
 from dataclasses import dataclass, field
 from io import BytesIO
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from inkproof.harness.judge.align import Alignment, align
 from inkproof.harness.judge.compare import Difference, compare
 from inkproof.harness.judge.doubts import doubt
 from inkproof.harness.judge.errors import UnreadableError
+from inkproof.harness.judge.health import Sign, check_health
 from inkproof.harness.judge.ink import ink_map
 from inkproof.harness.judge.overlay import difference_image
 from inkproof.harness.page import Page
@@ -19,6 +21,8 @@ from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import Key, read_key
 from inkproof.lab.runs.verdicts import judge_probe
+
+JUDGES = os.cpu_count() or 1  # threads; OpenCV, NumPy and Ghostscript all work outside the GIL
 
 _VIEW_DPI = 144
 _VIEW_QUALITY = 80
@@ -41,6 +45,7 @@ class Findings:
     problem: str | None = None
     alignment: Alignment | None = None
     differences: list[Difference] = field(default_factory=list)
+    health: list[Sign] = field(default_factory=list)
 
 
 def sheets_of(folder: RunFolder) -> dict[str, SheetRef]:
@@ -75,13 +80,17 @@ def examine(results: list[record.Result], key: Key, expected: Page | None, scan:
         unread = [record.Judgement(verdict="inconclusive", reason=str(error)) for _ in results]
         return Findings(unread, str(error))
     differences = compare(alignment) if alignment else []
+    health = check_health(alignment, scan) if alignment else []
+    ailment = next((sign.problem for sign in health if sign.problem and sign.spoils), None)
     judgements = []
     for result in results:
         box, (corner, outcomes) = Box(*result.box), key[result.probe]
         here = [found for found in differences if not found.box.intersection(box).empty]
         why = doubt(alignment, box) if alignment else "our emulator prints no such page to compare"
-        judgements.append(judge_probe(result.expected, outcomes, scanned, corner, here, why))
-    return Findings(judgements, None, alignment, differences)
+        judgements.append(
+            judge_probe(result.expected, outcomes, scanned, corner, here, why, ailment)
+        )
+    return Findings(judgements, None, alignment, differences, health)
 
 
 def judge_scan(
@@ -95,6 +104,10 @@ def judge_scan(
         sheet.results, read_key(folder.read(sheet.outcomes)), expected_page(ref), scan
     )
     kept.problem = findings.problem
+    kept.health = [
+        record.Health(name=sign.name, value=sign.value, unit=sign.unit, problem=sign.problem)
+        for sign in findings.health
+    ]
     if findings.alignment is not None:
         _keep_pictures(folder, stem, sheet, findings, findings.alignment, kept)
     with folder.changing():

@@ -1,26 +1,30 @@
 """A pile of scans, in any order, matched by their codes to the sheets of runs."""
 
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.judge.code import read_code
+from inkproof.harness.page import Page
 from inkproof.harness.scan.files import load_scans
 from inkproof.lab.records.folder import RunFolder, find_runs, open_run, read_run
 from inkproof.lab.records.format import ScanKind
-from inkproof.lab.runs.judging import SheetRef, encoded, judge_scan, sheets_of
+from inkproof.lab.runs.judging import JUDGES, SheetRef, encoded, judge_scan, sheets_of
 
 _KEPT_AS_THEY_ARE = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
 @dataclass
 class Sorted:
-    """`strangers` says of each page that was not judged why not."""
+    """`strangers` says why each other page was not judged, and `unreadable` each other file."""
 
     judged: list[str] = field(default_factory=list)
     strangers: list[str] = field(default_factory=list)
+    unreadable: list[str] = field(default_factory=list)
 
 
 class OpenRuns(ExitStack):
@@ -51,22 +55,63 @@ class OpenRuns(ExitStack):
 
 
 def judge_pile(
-    paths: Iterable[Path], find: Callable[[str], SheetRef | None], kind: ScanKind = "file"
+    paths: Iterable[Path],
+    find: Callable[[str], SheetRef | None],
+    kind: ScanKind = "file",
+    unwanted: str = "is of no run here",
 ) -> Sorted:
-    pile = Sorted()
-    for path in paths:
-        pages = load_scans(path)
-        for number, page in enumerate(pages, 1):
-            source = path.name if len(pages) == 1 else f"{path.name}, page {number}"
-            code = read_code(page)
-            ref = find(code) if code else None
-            if ref is None:
-                why = f"sheet {code} is of no run here" if code else "no sheet's code can be read"
-                pile.strangers.append(f"{source}: {why}")
-            elif ref.sheet.results:
+    """Judges on every core. A file is read only when a judge is free, which bounds the memory."""
+    sorter = _Sorter(find, kind, unwanted)
+    free = threading.Semaphore(JUDGES + 1)
+    with ThreadPoolExecutor(JUDGES) as judges:
+        working = []
+        for sheet in sorter.pages(paths):
+            free.acquire()
+            working.append(judges.submit(sorter.judge, *sheet))
+            working[-1].add_done_callback(lambda _: free.release())
+        for future in working:
+            future.result()
+    sorter.pile.judged.sort()
+    sorter.pile.strangers.sort()
+    return sorter.pile
+
+
+class _Sorter:
+    def __init__(
+        self, find: Callable[[str], SheetRef | None], kind: ScanKind, unwanted: str
+    ) -> None:
+        self.pile = Sorted()
+        self._find, self._kind, self._unwanted = find, kind, unwanted
+        self._finding = threading.Lock()
+        self._turns: dict[str, threading.Lock] = {}
+
+    def pages(self, paths: Iterable[Path]) -> Iterator[tuple[Page, str, Path | None]]:
+        """Each page, where it came from, and its file if that can be kept as it is."""
+        for given in paths:
+            for path in sorted(given.glob("[!.]*")) if given.is_dir() else [given]:
+                try:
+                    pages = load_scans(path)
+                except InputError as error:
+                    self.pile.unreadable.append(str(error))
+                    continue
                 if len(pages) == 1 and path.suffix.lower() in _KEPT_AS_THEY_ARE:
-                    judge_scan(ref, page, path.read_bytes(), path.suffix.lower(), kind, source)
+                    yield pages[0], path.name, path
                 else:
-                    judge_scan(ref, page, encoded(page, "PNG"), ".png", kind, source)
-                pile.judged.append(ref.sheet.code)
-    return pile
+                    for number, page in enumerate(pages, 1):
+                        yield page, f"{path.name}, page {number}", None
+
+    def judge(self, page: Page, source: str, file: Path | None) -> None:
+        code = read_code(page)
+        with self._finding:
+            ref = self._find(code) if code else None
+            turn = self._turns.setdefault(code or "", threading.Lock())
+        if ref is None:
+            why = f"sheet {code} {self._unwanted}" if code else "no sheet's code can be read"
+            self.pile.strangers.append(f"{source}: {why}")
+        elif ref.sheet.results:
+            data, ending = (
+                (file.read_bytes(), file.suffix.lower()) if file else (encoded(page, "PNG"), ".png")
+            )
+            with turn:  # two scans of one sheet are numbered one after the other
+                judge_scan(ref, page, data, ending, self._kind, source)
+            self.pile.judged.append(ref.sheet.code)

@@ -1,6 +1,5 @@
 """Carries out what a run still lacks. Starting one and resuming one are the same thing."""
 
-import os
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,11 +12,9 @@ from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder, new_run
 from inkproof.lab.runs import scanning
 from inkproof.lab.runs.attendant import Attendant
-from inkproof.lab.runs.judging import SheetRef, encoded
+from inkproof.lab.runs.judging import JUDGES, SheetRef, encoded
 from inkproof.lab.runs.planning import Planner, tool_versions
 from inkproof.lab.runs.sending import Sender
-
-_MOST_JUDGES = 4  # each takes a few hundred megabytes
 
 
 class _StoppedError(BenchError):
@@ -54,8 +51,7 @@ class Runner:
         units = [unit for unit in self.folder.run.units if names is None or unit.name in names]
         for unit in units:
             self._check_bench_has(unit)
-        judges = min(os.cpu_count() or 1, _MOST_JUDGES)
-        with ThreadPoolExecutor(judges) as judging, ThreadPoolExecutor(len(units) or 1) as printing:
+        with ThreadPoolExecutor(JUDGES) as judging, ThreadPoolExecutor(len(units) or 1) as printing:
             try:
                 working = [printing.submit(self._work, unit, judging) for unit in units]
                 for future in working:

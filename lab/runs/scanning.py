@@ -1,18 +1,30 @@
-"""Getting a run's paper in front of the judge."""
+"""Getting a run's paper in front of the judge, from each kind of scanner."""
 
+import shlex
+import time
 import zlib
 from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from PIL import Image
 
+from inkproof.harness.errors import BenchError
 from inkproof.harness.judge.code import read_code
 from inkproof.harness.page import Page
+from inkproof.harness.scan.folder import WatchedFolder
+from inkproof.harness.scan.sane import SaneScanner, scanned_sheets
 from inkproof.harness.scan.simulator import simulate_scan
 from inkproof.lab.bench import ScannerEntry
 from inkproof.lab.records.folder import RunFolder
+from inkproof.lab.records.format import ScanKind
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.judging import SheetRef, encoded, judge_scan, sheets_of
+from inkproof.lab.runs.piles import judge_pile
+
+_LOOK_SECONDS = 0.25
+_SHORTEST_SCAN_WAIT = 120
 
 
 def scan_simulated(ref: SheetRef, paper: Page, scanner: ScannerEntry) -> None:
@@ -23,20 +35,93 @@ def scan_simulated(ref: SheetRef, paper: Page, scanner: ScannerEntry) -> None:
     file = encoded(simulated, "JPEG")
     # What is judged must be what is kept, so the scan is read back.
     scan = Page(np.asarray(Image.open(BytesIO(file))), simulated.dpi)
-    code = read_code(scan)
-    named = sheets_of(ref.folder).get(code or "", ref)
+    named = sheets_of(ref.folder).get(read_code(scan) or "", ref)
     judge_scan(named, scan, file, ".jpg", "simulated", f"seed {scanner.seed}")
 
 
-def awaited(folder: RunFolder) -> list[SheetRef]:
-    """The sheets that have been sent, or may have been, and are not judged yet."""
-    return [ref for ref in sheets_of(folder).values() if ref.sheet.awaited and ref.job.attempts]
-
-
 def collect(folder: RunFolder, scanner: ScannerEntry, attendant: Attendant) -> None:
-    """Judges what the bench's scanner brings, until no sheet is awaited or no more come."""
-    if codes := [ref.sheet.code for ref in awaited(folder)]:
+    """Judges what the bench's scanner brings, until no sheet is wanted or no more come."""
+    collector = _Collector(folder, scanner, attendant)
+    try:
+        if scanner.scheme == "folder":
+            collector.watch()
+        elif scanner.scheme == "sane":
+            collector.scan()
+    except BenchError as error:
+        attendant.tell(str(error))
+    if wanted := collector.wanted():
         attendant.tell(
-            f"Waiting for scans of {', '.join(codes)}. When you have them:\n"
-            f"  inkproof judge --runs {folder.path.parent} SCAN..."
+            f"The run waits for scans of {', '.join(wanted)}. When you have them:\n"
+            f"  inkproof judge --runs {shlex.quote(str(folder.path.parent))} SCAN..."
         )
+
+
+class _Collector:
+    def __init__(self, folder: RunFolder, scanner: ScannerEntry, attendant: Attendant) -> None:
+        self._folder, self._scanner, self._attendant = folder, scanner, attendant
+
+    def wanted(self) -> dict[str, SheetRef]:
+        """The sheets that have been printed, or may have been, and have no readable scan."""
+        return {
+            code: ref
+            for code, ref in sheets_of(self._folder).items()
+            if any(attempt.completed or attempt.bytes_sent != 0 for attempt in ref.job.attempts)
+            and (ref.sheet.awaited or (ref.sheet.scans and all(s.problem for s in ref.sheet.scans)))
+        }
+
+    def watch(self) -> None:
+        if not self.wanted():
+            return
+        place = Path(self._scanner.uri.partition(":")[2])
+        watched = WatchedFolder(place, self._folder.run.started.timestamp())
+        self._attendant.tell(f"Scan {', '.join(self.wanted())} into {place}, in any order.")
+        arrived = time.monotonic()
+        while self.wanted():
+            if paths := watched.settled(time.monotonic()):
+                if self._judge(paths, "file"):
+                    arrived = time.monotonic()
+                continue
+            # A file on its way earns more time, but not without end.
+            if time.monotonic() - arrived > self._scanner.wait + _SHORTEST_SCAN_WAIT * watched.busy:
+                return
+            time.sleep(_LOOK_SECONDS)
+
+    def scan(self) -> None:
+        """With nobody to ask, the scanner is tried once, for whatever lies in it."""
+        sane = SaneScanner.at(self._scanner.uri)
+        while wanted := self.wanted():
+            what = (
+                f"{', '.join(wanted)} in the feeder"
+                if sane.has_feeder
+                else f"{next(iter(wanted))} on the glass"
+            )
+            attended = self._attendant.prompts
+            answer = self._attendant.ask(f"Put sheet {what} and press Return, or type 'later'.")
+            if attended and answer != "":
+                return
+            try:
+                self._scan_once(sane, colour=any(ref.unit.colour for ref in wanted.values()))
+            except BenchError as error:
+                self._attendant.tell(str(error))
+            if not attended:
+                return
+
+    def _scan_once(self, sane: SaneScanner, *, colour: bool) -> None:
+        seconds = max(self._scanner.wait, _SHORTEST_SCAN_WAIT)
+        with TemporaryDirectory(prefix="inkproof-") as name:
+            try:
+                sane.scan(Path(name), dpi=self._scanner.dpi, colour=colour, seconds=seconds)
+            finally:
+                # These two back ends only play files and test cards.
+                real = not sane.device.startswith(("pnm:", "test:"))
+                self._judge(scanned_sheets(Path(name)), "scanner" if real else "file")
+
+    def _judge(self, paths: list[Path], kind: ScanKind) -> bool:
+        wanted = self.wanted()
+        pile = judge_pile(paths, wanted.get, kind, unwanted="is not one that this run waits for")
+        for message in (*pile.strangers, *pile.unreadable):
+            self._attendant.tell(message)
+        for code in pile.judged:
+            problem = wanted[code].sheet.scans[-1].problem
+            self._attendant.tell(f"{code}: {problem or 'judged'}")
+        return bool(pile.judged)

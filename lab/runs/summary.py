@@ -23,6 +23,9 @@ def summary_lines(folder: RunFolder) -> Iterator[str]:
         )
         if unit.fault:
             yield f"  bench fault: {unit.fault}"
+        for problem in dict.fromkeys(sign.problem for sign in unit.health().values()):
+            if problem:
+                yield f"  printer's health: {problem}"
         for result in unit.results():
             if result.status in ("differs", "inconclusive"):
                 yield f"  {result.status}: {result.probe}: {reason_of(unit, result)}"
@@ -42,6 +45,7 @@ def summary_json(folder: RunFolder) -> dict[str, object]:
                 "driver": unit.driver,
                 "evidence": unit.evidence.model_dump(),
                 "fault": unit.fault,
+                "health": [sign.model_dump() for sign in unit.health().values()],
                 "totals": unit.totals(),
                 "missing": [sheet.code for sheet in unit.sheets() if sheet.awaited],
                 "probes": [_result_json(unit, result) for result in unit.results()],

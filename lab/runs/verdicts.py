@@ -15,8 +15,9 @@ def judge_probe(
     corner: tuple[float, float],
     differences: Sequence[Difference],
     doubt: str | None,
+    ailment: str | None = None,
 ) -> Judgement:
-    """`doubt` is why the scan cannot be trusted here, if it cannot."""
+    """`doubt` is why the scan cannot be trusted here, and `ailment` what ails the printer."""
     seen = outcome_seen(outcomes, scanned, corner)
     wanted = outcomes[expected]
     # The signs matter to a reader only when they are what went wrong, or all that there is.
@@ -26,6 +27,9 @@ def judge_probe(
     measures = [_measurement(take(measure, scanned, corner)) for measure in shown]
     regions = [Region(box=_rounded(found), kind=str(found.kind)) for found in differences]
     verdict, reason = _weigh(expected, seen, outcomes, measures, regions, doubt)
+    if ailment and verdict != "match" and seen in (None, expected):
+        # A tired printer is not a wrong one.
+        verdict, reason = "inconclusive", ailment
     return Judgement(
         verdict=verdict, reason=reason, outcome=seen, measures=measures, regions=regions
     )

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from inkproof.harness.png import write_png
+
 Pixels = NDArray[np.uint8]
 
 
@@ -31,5 +33,9 @@ class Page:
 
     def save(self, path: Path) -> None:
         """Writes the format that the name's ending asks for, with the resolution in it."""
-        # The quickest PNG level: at page sizes, harder packing costs more than drawing does.
-        Image.fromarray(self.pixels).save(path, dpi=self.dpi, compress_level=1)
+        if path.suffix.lower() == ".png":
+            height, width = self.pixels.shape[:2]
+            rows = (row.tobytes() for row in self.pixels)
+            write_png(path, rows, (width, height), self.dpi, colour=self.colour)
+        else:
+            Image.fromarray(self.pixels).save(path, dpi=self.dpi)

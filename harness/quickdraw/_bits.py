@@ -4,8 +4,6 @@ import re
 import struct
 from dataclasses import replace
 
-import numpy as np
-
 from inkproof.harness.quickdraw._cursor import Cursor
 from inkproof.harness.quickdraw.limits import MAX_IMAGE_PIXELS
 from inkproof.harness.quickdraw.pixmap import Palette, PixMap
@@ -91,10 +89,10 @@ class PixelReader:
         raw = not packed or header.row_bytes < _SHORTEST_PACKED_ROW or pack_type == _UNPACKED
         if header.depth == 32 and (raw or pack_type == _UNPADDED):
             step, size = (4, header.row_bytes) if raw else (3, header.row_bytes * 3 // 4)
-            rows = np.frombuffer(self._cursor.take(size * height), np.uint8).reshape(height, size)
-            pixels = rows[:, : width * step].reshape(height, width, step)[:, :, -header.planes :]
-            planar = pixels.transpose(0, 2, 1)
-            return replace(header, data=planar.tobytes(), planes=planar.shape[1])
+            kept = range(step)[-header.planes :]
+            rows = (self._cursor.take(size)[: width * step] for _ in range(height))
+            planar = b"".join(row[plane::step] for row in rows for plane in kept)
+            return replace(header, data=planar, planes=len(kept))
         if raw:
             return replace(header, data=self._cursor.take(header.row_bytes * height))
         return replace(header, data=b"".join(self._packed_row(header) for _ in range(height)))

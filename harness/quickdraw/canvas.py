@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
-
-from numpy.typing import ArrayLike
+from typing import TYPE_CHECKING
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.quickdraw import comments as records
@@ -27,6 +26,9 @@ from inkproof.harness.quickdraw.values import (
     Style,
     Verb,
 )
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 XY = tuple[int, int]
 Edges = tuple[int, int, int, int]
@@ -139,7 +141,7 @@ class Canvas:
         self._add(op.Text(self._point(at), codes))
 
     def bits(
-        self, pixels: ArrayLike, to: Edges, mode: int = Mode.SRC_COPY, mask: Region | None = None
+        self, pixels: "ArrayLike", to: Edges, mode: int = Mode.SRC_COPY, mask: Region | None = None
     ) -> None:
         """Stretches rows of truth values, or of RGB bytes, onto a rectangle."""
         pixmap = PixMap.of(pixels)

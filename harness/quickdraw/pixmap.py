@@ -1,12 +1,19 @@
-"""Bitmaps and pixel maps, unpacked."""
+"""Bitmaps and pixel maps, unpacked.
+
+NumPy is loaded only when pixels are asked for: it takes longer than most pictures take to play.
+"""
+
+from __future__ import annotations
 
 from dataclasses import dataclass, field
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from typing import TYPE_CHECKING
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.quickdraw.values import BLACK, WHITE, Colour, Rect
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
 
 Palette = tuple[tuple[int, Colour], ...]
 
@@ -27,8 +34,10 @@ class PixMap:
     resolution: tuple[float, float] = (72.0, 72.0)
 
     @classmethod
-    def of(cls, pixels: ArrayLike) -> "PixMap":
+    def of(cls, pixels: ArrayLike) -> PixMap:
         """From rows of truth values (a bitmap), or rows of RGB bytes."""
+        import numpy as np
+
         array = np.asarray(pixels)
         if array.ndim not in (2, 3) or array.shape[2:] not in ((), (3,)) or not array.size:
             raise InputError("pixels must be rows of truth values, or rows of RGB bytes")
@@ -49,6 +58,8 @@ class PixMap:
 
     def indices(self) -> NDArray[np.uint8]:
         """The pixel values of a map up to 8 bits deep."""
+        import numpy as np
+
         rows = self._rows()
         if self.depth == 1:
             rows = np.unpackbits(rows, axis=1)
@@ -59,6 +70,8 @@ class PixMap:
         return rows[:, : self.bounds.width]
 
     def rgb(self) -> NDArray[np.uint8]:
+        import numpy as np
+
         width = self.bounds.width
         if self.depth == 32:
             planar = self._rows().reshape(self.bounds.height, self.planes, width)
@@ -76,6 +89,8 @@ class PixMap:
         return table[self.indices()]
 
     def _rows(self) -> NDArray[np.uint8]:
+        import numpy as np
+
         return np.frombuffer(self.data, np.uint8).reshape(self.bounds.height, -1)
 
 

@@ -28,7 +28,7 @@ _MOST_SHEETS = 200
 
 @dataclass(frozen=True)
 class SaneScanner:
-    """`options` go to scanimage as they are, but `source=feeder` is given the scanner's own name."""
+    """`options` go to scanimage as they are, but `source=feeder` is put in the scanner's words."""
 
     device: str
     options: tuple[tuple[str, str], ...] = ()

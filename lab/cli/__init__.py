@@ -76,3 +76,5 @@ def main() -> None:
 
     Exit status: 0 all matched, 1 something differs, 2 bad input, 3 a bench fault or inconclusive.
     """
+    # No matrix here is large enough to share out, and starting the threads delays every command.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -5,14 +5,11 @@ from dataclasses import replace
 from io import BytesIO
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from inkproof.harness.quickdraw.comments import Kind, ProfilePiece, ProfileStep
 from inkproof.harness.quickdraw.pixmap import PixMap
 from inkproof.harness.quickdraw.values import Colour
 
-Convert = Callable[[NDArray[np.uint8]], NDArray[np.uint8]]
+Convert = Callable[[PixMap], PixMap]
 
 
 class ColourMatcher:
@@ -34,13 +31,13 @@ class ColourMatcher:
     def colour(self, colour: Colour) -> Colour:
         if self._convert is None or not self._matching:
             return colour
-        matched = self._convert(np.array([[[channel >> 8 for channel in colour]]], np.uint8))
-        return Colour(*(257 * int(channel) for channel in matched[0, 0]))
+        matched = self._convert(PixMap.of([[[channel >> 8 for channel in colour]]]))
+        return Colour(*(257 * channel for channel in matched.data))
 
     def pixmap(self, pixmap: PixMap) -> PixMap:
         if self._convert is None or not self._matching or pixmap.bilevel:
             return pixmap
-        return replace(PixMap.of(self._convert(pixmap.rgb())), bounds=pixmap.bounds)
+        return replace(self._convert(pixmap), bounds=pixmap.bounds)
 
     def _switch(self, on: bool) -> None:
         self._matching = on
@@ -77,4 +74,4 @@ class ColourMatcher:
         except (ImageCms.PyCMSError, OSError) as error:
             self._warn(f"an ICC profile is not applied, as it is damaged or not for RGB: {error}")
             return None
-        return lambda rgb: np.asarray(transform.apply(Image.fromarray(rgb)))
+        return lambda pixmap: PixMap.of(transform.apply(Image.fromarray(pixmap.rgb())))

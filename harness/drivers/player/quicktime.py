@@ -4,8 +4,6 @@ import struct
 from io import BytesIO
 from typing import NamedTuple
 
-import numpy as np
-
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Box
 from inkproof.harness.quickdraw._cursor import Cursor
@@ -61,6 +59,6 @@ def _decompress(data: bytes, image_format: str) -> PixMap:
         with Image.open(BytesIO(data), formats=[image_format]) as image:
             if image.width * image.height > MAX_IMAGE_PIXELS:
                 raise InputError(f"it passes the limit of {MAX_IMAGE_PIXELS:,} pixels")
-            return PixMap.of(np.asarray(image.convert("RGB")))
+            return PixMap.of(image.convert("RGB"))
     except (OSError, SyntaxError, ValueError, struct.error, Image.DecompressionBombError):
         raise InputError(f"its {image_format} data is damaged") from None

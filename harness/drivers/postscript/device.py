@@ -14,7 +14,7 @@ from inkproof.harness.drivers.device import (
     Paint,
     Pen,
 )
-from inkproof.harness.drivers.postscript import images, lettering, paths
+from inkproof.harness.drivers.postscript import lettering, paths
 from inkproof.harness.drivers.postscript.syntax import CodeFilter, numbers, precise
 from inkproof.harness.geometry import Box
 from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
@@ -133,6 +133,8 @@ class PostScriptWriter:
             self.end_transform()
 
     def bits(self, pixmap: PixMap, source: Rect, to: Box, paint: Paint, mask: Area | None) -> None:
+        from inkproof.harness.drivers.postscript import images  # it loads NumPy
+
         if not self._ready(paint):
             return
         if mask is not None:

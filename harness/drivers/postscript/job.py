@@ -9,7 +9,6 @@ from inkproof.harness.drivers.document import Document, Placement, Setup
 from inkproof.harness.drivers.models import DriverModel
 from inkproof.harness.drivers.player.play import play
 from inkproof.harness.drivers.player.stage import Warn
-from inkproof.harness.drivers.postscript import images
 from inkproof.harness.drivers.postscript.device import PostScriptWriter
 from inkproof.harness.drivers.postscript.syntax import numbers, string
 from inkproof.harness.geometry import Box
@@ -34,6 +33,8 @@ def write_job(document: Document, model: DriverModel, setup: Setup, warn: Warn) 
 
 def write_pixels(pages: Sequence["Page"], model: DriverModel, setup: Setup) -> bytes:
     """Pages that are already drawn, each as one image the size of the paper."""
+    from inkproof.harness.drivers.postscript import images  # it loads NumPy
+
     lines = []
     paper = Box(0, 0, setup.paper.width, setup.paper.height)
     for number, page in enumerate(pages, 1):

@@ -9,20 +9,25 @@ import tempfile
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.png import write_png
 from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
 from inkproof.harness.printers.model import JobError
 
 _MOST_PIXELS = 300_000_000
 _LARGEST_FILE = 256 << 20
 _DEVICES = {
-    ".png": ["-sDEVICE=png16m", "-sOutputFile=page-%d.png"],
+    ".png": ["-sDEVICE=png16m", "-sOutputFile=page-1.png"],
     ".pdf": ["-sDEVICE=pdfwrite", "-dAutoRotatePages=/None", "-sOutputFile=page-1.pdf"],
 }
+# Ghostscript takes three times as long to write a PNG as to draw the page, so where the raw
+# pixels fit in a file we pack them ourselves.
+_RAW_DEVICE = ["-sDEVICE=ppmraw", "-sOutputFile=page-1.ppm"]
 TIMEOUT = JobError("timeout", "timeout")
 BUFFERED_INPUT = "-_"
 """Runs standard input, read in blocks. Opened in any other way, it is read a byte at a time."""
@@ -122,10 +127,10 @@ def convert(job: bytes, paper: Paper, out: Path, *, dpi: tuple[float, float]) ->
     suffix = out.suffix.lower()
     if suffix not in _DEVICES:
         raise InputError(f"{out}: the name must end in {' or '.join(_DEVICES)}")
-    page_size(paper, dpi)
-    limits = Limits()
+    raw = 3 * math.prod(page_size(paper, dpi)) < 0.9 * _LARGEST_FILE and suffix == ".png"
+    limits = Limits(pages=1)
     arguments = [
-        *_DEVICES[suffix],
+        *(_RAW_DEVICE if raw else _DEVICES[suffix]),
         f"-r{dpi[0]:f}x{dpi[1]:f}",
         f"-dDEVICEWIDTHPOINTS={paper.width}",
         f"-dDEVICEHEIGHTPOINTS={paper.height}",
@@ -140,10 +145,20 @@ def convert(job: bytes, paper: Paper, out: Path, *, dpi: tuple[float, float]) ->
         reader = LineReader()
         messages = reader.feed(said) + reader.finish()
         error = exit_error(status, folder, " ".join(messages))
-        if error is None:
+        if error is None and raw:
+            _pack(folder / "page-1.ppm", out, dpi)
+        elif error is None:
             with (folder / f"page-1{suffix}").open("rb") as page, out.open("wb") as target:
                 shutil.copyfileobj(page, target)
     return Conversion(messages, error or next(filter(None, map(job_error, messages)), None))
+
+
+def _pack(raw: Path, out: Path, dpi: tuple[float, float]) -> None:
+    with raw.open("rb") as file:
+        _, size, _ = islice((line for line in file if not line.startswith(b"#")), 3)
+        width, height = map(int, size.split())
+        rows = (file.read(3 * width) for _ in range(height))
+        write_png(out, rows, (width, height), dpi, colour=True)
 
 
 def _run(job: bytes, arguments: list[str], folder: Path, limits: Limits) -> tuple[int, bytes]:

@@ -1,0 +1,483 @@
+| The application that prints inkproof's pictures on a Macintosh, through the chosen driver.
+|
+| It is for the 68000 and System 6 or later, and is position-independent. guest.txt holds it
+| assembled; after a change here, run tools/assemble-guest.
+|
+| Its resources, which application.py writes:
+|   'inkM' 128        a word: one of the modes below
+|   'inkJ' 128, 129.. a job each. A word counts its pages. Each page is a word that counts its
+|                     pictures, and for each of those a 'PICT' ID and the rectangle to draw it in.
+|
+| Toolbox calls keep D3-D7 and A2-A6, so those hold what must last:
+|   D7 job number   D6 pages left   D5 pictures left   D4 error
+|   A4 place in the job   A3 print record   A2 printing port
+
+        .equ    MODE_SHUT_DOWN, 1       | 0 prints and quits
+        .equ    MODE_ASK, 2             | shows the dialogs, and saves the print record
+        .equ    FIRST_ID, 128
+        .equ    TYPE_MODE, 0x696E6B4D   | 'inkM'
+        .equ    TYPE_JOB, 0x696E6B4A    | 'inkJ'
+        .equ    TYPE_PICTURE, 0x50494354
+
+| Variables, below A5 and below QuickDraw's own.
+        .equ    mode, -258
+        .equ    resultsFile, -260       | 0 if it could not be opened
+        .equ    haveRecord, -262
+        .equ    mergeSource, -266       | a second print record's handle
+        .equ    block, -346             | 80 bytes for the File Manager
+        .equ    record, -466            | 120 bytes: the saved print record
+        .equ    status, -492            | 26 bytes for PrPicFile
+        .equ    lineEnd, -492           | a line of results is built backwards from here
+
+        .equ    CurApRefNum, 0x900
+        .equ    SonyVars, 0x134
+
+        .equ    RECORD_SIZE, 120
+        .equ    iFstPage, 62
+        .equ    bJDocLoop, 68
+
+        .equ    ioNamePtr, 18
+        .equ    ioRefNum, 24
+        .equ    ioPermssn, 27
+        .equ    ioBuffer, 32
+        .equ    ioReqCount, 36
+
+        .equ    unimpErr, -4
+        .equ    memFullErr, -108
+        .equ    resNotFound, -192
+        .equ    iPrAbort, 128
+
+        .equ    Open, 0xA000
+        .equ    Close, 0xA001
+        .equ    Read, 0xA002
+        .equ    Write, 0xA003
+        .equ    Create, 0xA008
+        .equ    SetEOF, 0xA012
+        .equ    FlushVol, 0xA013
+        .equ    HLock, 0xA029
+        .equ    MoreMasters, 0xA036
+        .equ    MaxApplZone, 0xA063
+        .equ    NewHandleClear, 0xA322
+        .equ    GetToolTrapAddress, 0xA746
+        .equ    Get1Resource, 0xA81F
+        .equ    InitCursor, 0xA850
+        .equ    InitGraf, 0xA86E
+        .equ    ShutDown, 0xA895
+        .equ    Unimplemented, 0xA89F
+        .equ    DrawPicture, 0xA8F6
+        .equ    PrGlue, 0xA8FD
+        .equ    InitFonts, 0xA8FE
+        .equ    InitWindows, 0xA912
+        .equ    InitMenus, 0xA930
+        .equ    InitDialogs, 0xA97B
+        .equ    CurResFile, 0xA994
+        .equ    UseResFile, 0xA998
+        .equ    ReleaseResource, 0xA9A3
+        .equ    TEInit, 0xA9CC
+        .equ    ExitToShell, 0xA9F4
+
+        .equ    PrOpenDoc, 0x04000C00
+        .equ    PrCloseDoc, 0x08000484
+        .equ    PrOpenPage, 0x10000808
+        .equ    PrClosePage, 0x1800040C
+        .equ    PrintDefault, 0x20040480
+        .equ    PrStlDialog, 0x2A040484
+        .equ    PrJobDialog, 0x32040488
+        .equ    PrValidate, 0x52040498
+        .equ    PrJobMerge, 0x5804089C
+        .equ    PrPicFile, 0x60051480
+        .equ    PrError, 0xBA000000
+        .equ    PrSetError, 0xC0000200
+        .equ    PrOpen, 0xC8000000
+        .equ    PrClose, 0xD0000000
+
+        .macro  toolbox name
+        .short  \name
+        .endm
+
+        .macro  printing selector
+        move.l  #\selector,-(%sp)
+        toolbox PrGlue
+        .endm
+
+| Calls a routine that takes the print record and answers yes or no. Z is set for no.
+        .macro  asking selector
+        clr.w   -(%sp)
+        move.l  %a3,-(%sp)
+        printing \selector
+        tst.b   (%sp)+                  | a byte comes off the stack as a word
+        .endm
+
+        .text
+start:  toolbox MaxApplZone
+        toolbox MoreMasters
+        pea     -4(%a5)
+        toolbox InitGraf
+        toolbox InitFonts
+        toolbox InitWindows
+        toolbox InitMenus
+        toolbox TEInit
+        clr.l   -(%sp)
+        toolbox InitDialogs
+        toolbox InitCursor
+
+        clr.w   mode(%a5)
+        move.l  #TYPE_MODE,%d0
+        move.w  #FIRST_ID,%d1
+        bsr     fetch
+        beq.s   1f
+        movea.l (%a0),%a0
+        move.w  (%a0),mode(%a5)
+1:      bsr     open_results
+        moveq   #1,%d7
+        bsr     prepare
+        bne.s   only_result
+        cmpi.w  #MODE_ASK,mode(%a5)
+        bne.s   print_all
+        bsr     ask_for_record
+only_result:
+        bsr     note_result
+        bra.s   finish
+
+print_all:
+        bsr     load_record
+1:      move.l  #TYPE_JOB,%d0
+        move.w  #FIRST_ID-1,%d1
+        add.w   %d7,%d1
+        bsr     fetch
+        beq.s   finish
+        movea.l (%a0),%a4
+        toolbox HLock
+        bsr     print_job
+        bsr     note_result
+        addq.w  #1,%d7
+        bra.s   1b
+
+finish: lea     end_line(%pc),%a1
+        moveq   #4,%d1
+        bsr     note
+        move.w  resultsFile(%a5),%d0
+        beq.s   1f
+        bsr     close_file
+1:      cmpi.w  #MODE_SHUT_DOWN,mode(%a5)
+        bne.s   2f
+        bsr     arm_minivmac
+        move.w  #1,-(%sp)               | power off
+        toolbox ShutDown
+2:      toolbox ExitToShell
+
+| Checks that there is a Printing Manager, and makes room for two print records.
+| D4 is the error, and Z is set if there is none.
+prepare:
+        moveq   #unimpErr,%d4
+        move.w  #Unimplemented,%d0
+        toolbox GetToolTrapAddress
+        movea.l %a0,%a3
+        move.w  #PrGlue,%d0
+        toolbox GetToolTrapAddress
+        cmpa.l  %a0,%a3
+        beq.s   1f
+        moveq   #memFullErr,%d4
+        moveq   #RECORD_SIZE,%d0
+        toolbox NewHandleClear
+        move.l  %a0,mergeSource(%a5)
+        beq.s   1f
+        moveq   #RECORD_SIZE,%d0
+        toolbox NewHandleClear
+        movea.l %a0,%a3
+        move.l  %a0,%d0
+        beq.s   1f
+        moveq   #0,%d4
+1:      tst.w   %d4
+        rts
+
+| Prints the job at A4. D4 is the error.
+print_job:
+        printing PrOpen
+        bsr     check
+        bne.s   close_driver
+        bsr     fill_record
+        clr.l   -(%sp)
+        move.l  %a3,-(%sp)
+        clr.l   -(%sp)                  | the driver makes the port
+        clr.l   -(%sp)                  | and its buffer
+        printing PrOpenDoc
+        movea.l (%sp)+,%a2
+        move.w  (%a4)+,%d6
+1:      bsr     check
+        bne.s   2f
+        subq.w  #1,%d6
+        bmi.s   2f
+        bsr.s   print_page
+        bra.s   1b
+2:      move.l  %a2,-(%sp)
+        printing PrCloseDoc             | due even if PrOpenDoc failed
+        bsr     check
+        bne.s   close_driver
+        movea.l (%a3),%a0
+        cmpi.b  #1,bJDocLoop(%a0)       | 1 says that the pages are only spooled so far
+        bne.s   close_driver
+        move.l  %a3,-(%sp)
+        clr.l   -(%sp)
+        clr.l   -(%sp)
+        clr.l   -(%sp)
+        pea     status(%a5)
+        printing PrPicFile
+        bsr     check
+close_driver:
+        printing PrClose                | this may clear the error, so D4 is taken before
+        rts
+
+print_page:
+        move.l  %a2,-(%sp)
+        clr.l   -(%sp)
+        printing PrOpenPage
+        move.w  (%a4)+,%d5
+1:      bsr     check
+        bne.s   3f
+        subq.w  #1,%d5
+        bmi.s   3f
+        move.l  #TYPE_PICTURE,%d0
+        move.w  (%a4)+,%d1
+        bsr     fetch
+        beq.s   2f
+        move.l  %a0,-(%sp)              | for ReleaseResource
+        move.l  %a0,-(%sp)
+        move.l  %a4,-(%sp)
+        addq.l  #8,%a4
+        toolbox DrawPicture
+        toolbox ReleaseResource
+        bra.s   1b
+2:      move.w  #resNotFound,-(%sp)
+        printing PrSetError
+3:      move.l  %a2,-(%sp)
+        printing PrClosePage            | due even if PrOpenPage failed
+        rts
+
+| D4 is the driver's error, and Z is set if there is none.
+check:  clr.w   -(%sp)
+        printing PrError
+        move.w  (%sp)+,%d4
+        rts
+
+| Fills the print record with the driver's defaults, or from the one that was saved.
+fill_record:
+        tst.w   haveRecord(%a5)
+        bne.s   1f
+        move.l  %a3,-(%sp)
+        printing PrintDefault
+        asking  PrValidate
+        bra.s   2f
+1:      movea.l %a3,%a1
+        bsr.s   copy_record
+        movea.l mergeSource(%a5),%a1
+        bsr.s   copy_record
+        asking  PrValidate              | which may put the job's settings back to defaults
+        move.l  mergeSource(%a5),-(%sp)
+        move.l  %a3,-(%sp)
+        printing PrJobMerge
+2:      movea.l (%a3),%a0
+        move.l  #0x10000+9999,iFstPage(%a0)     | from page 1 to page 9999
+        rts
+
+| Copies the saved record into the handle A1.
+copy_record:
+        lea     record(%a5),%a0
+        movea.l (%a1),%a1
+copy_record_bytes:
+        moveq   #RECORD_SIZE/4-1,%d0
+1:      move.l  (%a0)+,(%a1)+
+        dbra    %d0,1b
+        rts
+
+| Shows Page Setup and Print, and saves the answers. D4 is the error.
+ask_for_record:
+        printing PrOpen
+        bsr     check
+        bne     close_driver
+        move.l  %a3,-(%sp)
+        printing PrintDefault
+        move.w  #iPrAbort,%d4
+        asking  PrStlDialog
+        beq     close_driver
+        asking  PrJobDialog
+        beq     close_driver
+        movea.l (%a3),%a0
+        lea     record(%a5),%a1
+        bsr.s   copy_record_bytes
+        lea     record_name(%pc),%a1
+        bsr.s   rewrite_file
+        move.w  %d0,%d4
+        bne     close_driver
+        bsr.s   aim_at_record
+        toolbox Write
+        move.w  %d0,%d4
+        move.w  %d3,%d0
+        bsr     close_file
+        bra     close_driver
+
+load_record:
+        clr.w   haveRecord(%a5)
+        lea     record_name(%pc),%a1
+        moveq   #1,%d1                  | to read
+        bsr.s   open_file
+        bne.s   1f
+        bsr.s   aim_at_record
+        toolbox Read
+        tst.w   %d0                     | a file that is too short is an error too
+        seq     haveRecord(%a5)
+        move.w  %d3,%d0
+        bra     close_file
+1:      rts
+
+aim_at_record:
+        lea     record(%a5),%a1
+        moveq   #RECORD_SIZE,%d1
+| Makes A0 the block that moves D1 bytes at A1 to or from the file D3.
+aim:    bsr     clear_block
+        move.w  %d3,ioRefNum(%a0)
+        move.l  %a1,ioBuffer(%a0)
+        move.l  %d1,ioReqCount(%a0)
+        rts
+
+| Opens the file named at A1, beside the application, with the permission D1.
+| D3 is the file. D0 is the error, and Z is set if there is none.
+open_file:
+        bsr     clear_block
+        move.l  %a1,ioNamePtr(%a0)
+        move.b  %d1,ioPermssn(%a0)
+        toolbox Open
+        move.w  block+ioRefNum(%a5),%d3
+        tst.w   %d0
+        rts
+
+| As open_file, for writing. The file is made if it is missing, and emptied.
+rewrite_file:
+        move.l  %a1,-(%sp)
+        bsr     clear_block
+        move.l  %a1,ioNamePtr(%a0)
+        toolbox Create                  | if this fails for a reason that matters, so does Open
+        movea.l (%sp)+,%a1
+        moveq   #3,%d1
+        bsr.s   open_file
+        bne.s   1f
+        bsr     clear_block
+        move.w  %d3,ioRefNum(%a0)
+        toolbox SetEOF
+        moveq   #0,%d0
+1:      rts
+
+| A locked disk has no results, and prints all the same.
+open_results:
+        clr.w   resultsFile(%a5)
+        lea     results_name(%pc),%a1
+        bsr.s   rewrite_file
+        bne.s   1f
+        move.w  %d3,resultsFile(%a5)
+        lea     start_line(%pc),%a1
+        moveq   #6,%d1
+        bra.s   note
+1:      rts
+
+| Writes the job's number and its error as a line, such as "2 -4101".
+note_result:
+        lea     lineEnd(%a5),%a1
+        move.b  #13,-(%a1)
+        move.w  %d4,%d0
+        bsr.s   put_number
+        move.b  #32,-(%a1)
+        move.w  %d7,%d0
+        bsr.s   put_number
+        lea     lineEnd(%a5),%a0
+        move.l  %a0,%d1
+        sub.l   %a1,%d1
+| Adds D1 bytes at A1 to the results, and flushes them so that a later hang cannot lose them.
+note:   move.w  resultsFile(%a5),%d3
+        beq.s   1f
+        bsr     aim
+        toolbox Write
+        bra.s   flush
+1:      rts
+
+| Closes the file D0.
+close_file:
+        bsr.s   clear_block
+        move.w  %d0,ioRefNum(%a0)
+        toolbox Close
+flush:  bsr.s   clear_block
+        toolbox FlushVol
+        rts
+
+| Puts the signed word D0 in decimal before A1, and moves A1 back to its start.
+put_number:
+        ext.l   %d0
+        move.l  %d0,%d1
+        bpl.s   1f
+        neg.l   %d0
+1:      divu    #10,%d0
+        swap    %d0
+        addi.b  #48,%d0
+        move.b  %d0,-(%a1)
+        clr.w   %d0
+        swap    %d0
+        bne.s   1b
+        tst.l   %d1
+        bpl.s   2f
+        move.b  #45,-(%a1)
+2:      rts
+
+| Makes A0 an empty block for the File Manager. It changes only A0 and D2.
+clear_block:
+        lea     block+80(%a5),%a0
+        moveq   #80/4-1,%d2
+1:      clr.l   -(%a0)
+        dbra    %d2,1b
+        rts
+
+| A0 is our own resource of type D0 and ID D1, and Z is set if there is none.
+| An open driver has made its own file current, and expects to find it so again.
+fetch:  clr.w   -(%sp)                  | the current file, for the second UseResFile
+        clr.l   -(%sp)
+        move.l  %d0,-(%sp)
+        move.w  %d1,-(%sp)
+        clr.w   -(%sp)
+        toolbox CurResFile
+        move.w  (%sp)+,10(%sp)
+        move.w  CurApRefNum.w,-(%sp)
+        toolbox UseResFile
+        toolbox Get1Resource
+        move.l  (%sp)+,%d3
+        toolbox UseResFile
+        movea.l %d3,%a0
+        tst.l   %d3
+        rts
+
+| A Mac Plus cannot switch itself off, so Mini vMac is asked to quit at the last eject.
+| Its disk driver's variables carry a signature. Basilisk II keeps an odd number in their place.
+arm_minivmac:
+        move.l  SonyVars.w,%d0
+        ble.s   1f
+        btst    #0,%d0
+        bne.s   1f
+        movea.l %d0,%a1
+        cmpi.l  #0x841339E2,16(%a1)
+        bne.s   1f
+        bsr.s   clear_block
+        move.w  #0x5B17,(%a0)
+        move.w  26(%a1),2(%a0)          | the disk extension
+        move.w  #8,4(%a0)               | quit on eject
+        movea.l 20(%a1),%a1
+        move.l  %a0,(%a1)
+1:      rts
+
+start_line:
+        .ascii  "start\r"
+end_line:
+        .ascii  "end\r"
+results_name:
+        .byte   16
+        .ascii  "inkproof results"
+record_name:
+        .byte   15
+        .ascii  "inkproof record"
+        .balign 2,0

@@ -7,15 +7,24 @@ import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 
 from inkproof.harness.drivers import DRIVERS, DriverModel, driver_model
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import PAPERS, Paper, paper_named
 from inkproof.harness.printers import PRINTERS, PrinterModel, printer_model
 from inkproof.lab.jobs import check_pairing, setup_for
+from inkproof.lab.macintosh.entry import Macintosh
 
 SIMULATED = "simulated"
 BY_HAND = "files"
@@ -24,6 +33,7 @@ _LARGEST_FILE = 2**20
 _SCANNER_SCHEMES = (SIMULATED, BY_HAND, "folder", "sane")
 # Pseudo-terminals are /dev/pts/N on Linux and /dev/ttysNNN on macOS; /dev/ttyS0 is a real port.
 _PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys\d{3})")
+_MACINTOSH_FILES = ("rom", "disk", "xpram")
 _OTHER_SPELLINGS = {"color": "colour"}
 
 
@@ -56,13 +66,25 @@ class FaultEntry(_Table):
     silent_after_bytes: int | None = Field(None, ge=0)
 
 
+class MacintoshEntry(_Table, Macintosh):
+    """A `driver` that is a table, and not a model's name."""
+
+
+# The tags keep a mistake in one form from being reported for both.
+_BY_NAME, _BY_TABLE = "<name>", "<table>"
+_Driver = Annotated[
+    Annotated[str | None, Tag(_BY_NAME)] | Annotated[MacintoshEntry, Tag(_BY_TABLE)],
+    Discriminator(lambda given: _BY_TABLE if isinstance(given, dict | Macintosh) else _BY_NAME),
+]
+
+
 class PrinterEntry(_Table):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     model: str
     uri: str
     paper: str = "letter"
-    driver: str | None = None
+    driver: _Driver = None
     colour: bool = False
     virtual: bool | None = None
     serial_number: str = ""
@@ -76,8 +98,10 @@ class PrinterEntry(_Table):
         if not self.model.lower().endswith(".ppd"):
             _choose("model", self.model, PRINTERS)
         _choose("paper", self.paper, PAPERS)
-        if self.driver is not None:
-            _choose("driver", self.driver, DRIVERS)
+        if self._driver_name is not None:
+            _choose("driver", self._driver_name, DRIVERS)
+        if self.macintosh and self.driver_model.machine != "macintosh":
+            raise ValueError(f"{self.driver_model.name} is not a model of a Macintosh driver")
         if not self.started_here and self.faults is not None:
             raise ValueError("faults can only be planted in a printer whose uri is virtual:")
         if self.started_here and self.virtual is False:
@@ -95,7 +119,20 @@ class PrinterEntry(_Table):
 
     @property
     def driver_model(self) -> DriverModel:
-        return driver_model(self.driver or self.printer_model.default_driver)
+        """With a Macintosh, this only says which outcomes are expected."""
+        return driver_model(self._driver_name or self.printer_model.default_driver)
+
+    @property
+    def macintosh(self) -> Macintosh | None:
+        return self.driver if isinstance(self.driver, Macintosh) else None
+
+    @property
+    def driver_evidence(self) -> Literal["macintosh", "model"]:
+        return "macintosh" if self.macintosh and self.macintosh.is_apples else "model"
+
+    @property
+    def _driver_name(self) -> str | None:
+        return self.driver.model if isinstance(self.driver, Macintosh) else self.driver
 
     @property
     def paper_size(self) -> Paper:
@@ -190,7 +227,7 @@ def _decoded(data: bytes) -> str:
 
 
 def _with_full_paths(table: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """A PPD or a folder of scans is found from the bench file, wherever inkproof is started."""
+    """A file or a folder is found from the bench file, wherever inkproof is started."""
 
     def full(key: str, value: Any) -> Any:
         if isinstance(value, dict):
@@ -198,6 +235,10 @@ def _with_full_paths(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         text = value.lower() if isinstance(value, str) else ""
         if key.lower() == "model" and text.endswith(".ppd"):
             return str(folder / Path(value).expanduser())
+        if key.lower() == "command" and isinstance(value, list) and value:
+            return [full("program", value[0]), *value[1:]]
+        if (key.lower() in _MACINTOSH_FILES and text) or (key.lower() == "program" and "/" in text):
+            return str((folder / os.path.expanduser(value)).absolute())
         if key.lower() == "uri" and text.startswith("folder:"):
             return f"folder:{folder / Path(value.partition(':')[2]).expanduser()}"
         return value
@@ -215,7 +256,7 @@ def _choose(what: str, given: str, choices: Iterable[str]) -> str:
 
 
 def _plainly(error: Any) -> str:
-    place = ".".join(map(str, error["loc"]))
+    place = ".".join(str(part) for part in error["loc"] if part not in (_BY_NAME, _BY_TABLE))
     if error["type"] == "missing":
         return f"{place} is missing"
     message = error["msg"].removeprefix("Value error, ")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from inkproof.lab.cli._shared import Exit, json_option, print_json
+from inkproof.lab.cli._shared import Exit, json_option, paper_option, print_json
 
 _NEAREST_SHOWN = 2
 
@@ -15,10 +15,13 @@ _NEAREST_SHOWN = 2
 @click.argument(
     "scans", metavar="SCAN...", nargs=-1, required=True, type=click.Path(path_type=Path)
 )
+@click.option("--printer", metavar="MODEL", help="The printer that a captured job was for.")
+@paper_option
 @json_option
-def command(scans: tuple[Path, ...], as_json: bool) -> None:
+def command(scans: tuple[Path, ...], printer: str | None, paper: str, as_json: bool) -> None:
     """Read from a scan of the survey sheet which comments a driver honoured.
 
+    A captured job may stand in place of a scan. Unless it is PostScript, name its --printer.
     Exits 1 if no driver model fits.
 
     \b
@@ -26,10 +29,11 @@ def command(scans: tuple[Path, ...], as_json: bool) -> None:
       inkproof sheets --survey --out sheets
       inkproof identify scan.png
     """
-    from inkproof.harness.scan.files import load_scans
     from inkproof.lab.identifying import identify
+    from inkproof.lab.macintosh.captured import page_loader
 
-    found = identify(page for path in scans for page in load_scans(path))
+    load = page_loader(printer, paper)
+    found = identify(page for path in scans for page in load(path)[0])
     if as_json:
         print_json(asdict(found))
     else:

@@ -7,7 +7,7 @@ import click
 
 from inkproof.harness.errors import InputError
 from inkproof.lab.cli._runs import DEFAULT_RUNS, exit_status
-from inkproof.lab.cli._shared import json_option, print_json, warn
+from inkproof.lab.cli._shared import json_option, paper_option, print_json, warn
 
 
 @click.command("judge")
@@ -25,15 +25,23 @@ from inkproof.lab.cli._shared import json_option, print_json, warn
     show_default=True,
     help="A run, or the folder of runs, that the sheets belong to.",
 )
+@click.option("--printer", metavar="MODEL", help="The printer that a captured job was for.")
+@paper_option
 @json_option
-def command(scans: tuple[Path, ...], runs: Path, as_json: bool) -> None:
-    """Match a pile of scans, in any order, to their runs and judge them."""
+def command(
+    scans: tuple[Path, ...], runs: Path, printer: str | None, paper: str, as_json: bool
+) -> None:
+    """Match a pile of scans, in any order, to their runs and judge them.
+
+    A captured job may stand in place of a scan. Unless it is PostScript, name its --printer.
+    """
+    from inkproof.lab.macintosh.captured import page_loader
     from inkproof.lab.report import write_report
     from inkproof.lab.runs.piles import OpenRuns, judge_pile
     from inkproof.lab.runs.summary import summary_json, summary_lines
 
     with OpenRuns(runs) as found:
-        pile = judge_pile(scans, found.sheet)
+        pile = judge_pile(scans, found.sheet, load=page_loader(printer, paper))
         reports = [write_report([folder]) for folder in found.folders]
     if pile.unreadable and not (pile.judged or pile.strangers):
         raise InputError("; ".join(pile.unreadable))

@@ -124,7 +124,7 @@ class BenchSession:
             "printer_model": entry.printer_model.name,
             "serial_number": entry.serial_number,
             "driver": entry.driver_model.name,
-            "evidence_driver": "model",
+            "evidence_driver": entry.driver_evidence,
             "evidence_printer": "hardware" if entry.is_hardware else "virtual",
             "evidence_scan": {"simulated": "simulated", "sane": "scanner"}.get(scheme, "file"),
         }.items()

@@ -178,9 +178,16 @@ class Attempt(_Part):
 
 
 class Job(_Part):
-    """`file` is None if the driver refused the picture."""
+    """`file` is None if the driver refused the picture.
+
+    With a `disk`, a Macintosh is to make the job. Once it has, our model's moves to `model_file`.
+    `screens` show a Macintosh that ran out of time.
+    """
 
     file: File | None
+    disk: File | None = None
+    model_file: File | None = None
+    screens: list[File] = []
     sheets: list[Sheet]
     warnings: list[str] = []
     attempts: list[Attempt] = []
@@ -191,7 +198,10 @@ class Job(_Part):
 
 
 class Unit(_Part):
-    """One printer of the bench, and all that it was asked to do."""
+    """One printer of the bench, and all that it was asked to do.
+
+    With a `runner`, `driver` is the one on its disk, and is held against `driver_model`.
+    """
 
     name: str
     model: str
@@ -201,6 +211,8 @@ class Unit(_Part):
     colour: bool = False
     driver: str
     driver_version: str = ""
+    driver_model: str | None = None
+    runner: str | None = None
     evidence: Evidence
     serial_number: str = ""
     firmware: str = ""

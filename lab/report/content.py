@@ -113,7 +113,7 @@ def _observed(kind: Kind, column: Column) -> Observed | None:
         return None
     worst = min(cards, key=lambda card: _WORST_FIRST.index(card.result.status))
     judgement = worst.result.judgement
-    driver = DRIVERS.get(column.unit.driver)
+    driver = DRIVERS.get(column.unit.driver_model or column.unit.driver)
     documented = "not documented"
     if driver is not None:
         documented = "honoured" if kind in driver.honours else "ignored"

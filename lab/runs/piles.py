@@ -18,6 +18,9 @@ from inkproof.lab.runs.judging import JUDGES, SheetRef, encoded, judge_scan, she
 _KEPT_AS_THEY_ARE = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
+Load = Callable[[Path], tuple[list[Page], bool]]  # a file's pages, and whether they are emulated
+
+
 @dataclass
 class Sorted:
     """`strangers` says why each other page was not judged, and `unreadable` each other file."""
@@ -59,13 +62,14 @@ def judge_pile(
     find: Callable[[str], SheetRef | None],
     kind: ScanKind = "file",
     unwanted: str = "is of no run here",
+    load: Load = lambda path: (load_scans(path), False),
 ) -> Sorted:
     """Judges on every core. A file is read only when a judge is free, which bounds the memory."""
     sorter = _Sorter(find, kind, unwanted)
     free = threading.Semaphore(JUDGES + 1)
     with ThreadPoolExecutor(JUDGES) as judges:
         working = []
-        for sheet in sorter.pages(paths):
+        for sheet in sorter.pages(paths, load):
             free.acquire()
             working.append(judges.submit(sorter.judge, *sheet))
             working[-1].add_done_callback(lambda _: free.release())
@@ -85,22 +89,25 @@ class _Sorter:
         self._finding = threading.Lock()
         self._turns: dict[str, threading.Lock] = {}
 
-    def pages(self, paths: Iterable[Path]) -> Iterator[tuple[Page, str, Path | None]]:
-        """Each page, where it came from, and its file if that can be kept as it is."""
+    def pages(
+        self, paths: Iterable[Path], load: Load
+    ) -> Iterator[tuple[Page, str, Path | None, ScanKind]]:
+        """Each page, where it came from, its file if that can be kept as it is, and its kind."""
         for given in paths:
             for path in sorted(given.glob("[!.]*")) if given.is_dir() else [given]:
                 try:
-                    pages = load_scans(path)
+                    pages, emulated = load(path)
                 except InputError as error:
                     self.pile.unreadable.append(str(error))
                     continue
-                if len(pages) == 1 and path.suffix.lower() in _KEPT_AS_THEY_ARE:
-                    yield pages[0], path.name, path
+                kind: ScanKind = "simulated" if emulated else self._kind
+                if len(pages) == 1 and path.suffix.lower() in _KEPT_AS_THEY_ARE and not emulated:
+                    yield pages[0], path.name, path, kind
                 else:
                     for number, page in enumerate(pages, 1):
-                        yield page, f"{path.name}, page {number}", None
+                        yield page, f"{path.name}, page {number}", None, kind
 
-    def judge(self, page: Page, source: str, file: Path | None) -> None:
+    def judge(self, page: Page, source: str, file: Path | None, kind: ScanKind) -> None:
         code = read_code(page)
         with self._finding:
             ref = self._find(code) if code else None
@@ -113,5 +120,5 @@ class _Sorter:
                 (file.read_bytes(), file.suffix.lower()) if file else (encoded(page, "PNG"), ".png")
             )
             with turn:  # two scans of one sheet are numbered one after the other
-                judge_scan(ref, page, data, ending, self._kind, source)
+                judge_scan(ref, page, data, ending, kind, source)
             self.pile.judged.append(ref.sheet.code)

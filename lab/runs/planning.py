@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from inkproof.fixtures.probe import REFUSED, Probe, Target
 from inkproof.fixtures.resources import write_resource_file
@@ -22,6 +23,8 @@ from inkproof.harness.printers import LaserWriterModel
 from inkproof.harness.quickdraw import Kind, Picture, write_pict
 from inkproof.lab.bench import PrinterEntry
 from inkproof.lab.jobs import make_job, setup_for
+from inkproof.lab.macintosh.disks import job_disk
+from inkproof.lab.macintosh.in_runs import RunMacintosh
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import Key, write_key
@@ -109,6 +112,9 @@ class Planner:
 
     def _new_unit(self, name: str) -> record.Unit:
         entry, folder = self._entry, self._folder
+        driver: dict[str, Any] = {"driver": entry.driver_model.name}
+        if entry.macintosh:
+            driver = RunMacintosh(name, entry).unit_fields
         ppd = None
         if entry.model.lower().endswith(".ppd"):
             ppd = folder.add(
@@ -119,9 +125,9 @@ class Planner:
             model=entry.printer_model.name,
             ppd=ppd,
             paper=entry.paper_size.name,
-            driver=entry.driver_model.name,
+            **driver,
             evidence=record.Evidence(
-                driver="model", printer="hardware" if entry.is_hardware else "virtual"
+                driver=entry.driver_evidence, printer="hardware" if entry.is_hardware else "virtual"
             ),
             **entry.model_dump(
                 include={"uri", "colour", "serial_number", "firmware", "supplies", "notes"}
@@ -188,6 +194,8 @@ class Planner:
                     record.Judgement(verdict=verdict, outcome=REFUSED, reason=str(refusal))
                 )
         job = record.Job(file=file, sheets=[*map(self._store, drafts)], warnings=warnings)
+        if entry.macintosh and file:
+            job.disk = self._folder.add(f"disks/{code}.dsk", job_disk(document, resources))
         self.unit.jobs.append(job)
         return job
 

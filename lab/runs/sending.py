@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from inkproof.harness.page import Page
 from inkproof.lab.bench import PrinterEntry
 from inkproof.lab.locks import device_held
+from inkproof.lab.macintosh.in_runs import RunMacintosh
 from inkproof.lab.printing import Patience, PrintError, Receipt, print_job
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
@@ -26,6 +27,9 @@ class Sender:
     ) -> None:
         self._folder, self._unit, self._entry, self._attendant = folder, unit, entry, attendant
         self._virtual: VirtualPrinter | None = None
+        self._macintosh = RunMacintosh(unit.name, entry) if unit.runner else None
+        if self._macintosh:
+            self._macintosh.check_is_that_of(unit)
 
     def open(self, stack: ExitStack) -> None:
         entry = self._entry
@@ -65,6 +69,8 @@ class Sender:
 
     def send(self, job: record.Job, check_stop: Callable[[], None]) -> None:
         """Raises BenchError, after recording it, if the printer or its link fails."""
+        if self._macintosh and job.model_file is None:
+            self._macintosh.make_job(self._folder, job, check_stop)
         assert job.file is not None
         folder, entry, code = self._folder, self._entry, job.sheets[0].code
         data = folder.read(job.file)

@@ -76,7 +76,7 @@ def on_the_largest(pictures: list[Path], work: Path) -> list[bool]:
     for driver in DRIVERS:
         seconds, megabytes = render(path, driver, work)
         growth = render(work / "tenfold", driver, work)[0] / seconds
-        line = f"{driver}: {path.stem} {seconds:.2f} s, {megabytes:.0f} MB; tenfold, {growth:.1f} times"
+        line = f"{driver}: {path.stem} {seconds:.2f} s, {megabytes:.0f} MB; tenfold x{growth:.1f}"
         within = seconds < MOST_SECONDS and megabytes < MOST_MEGABYTES and growth <= MOST_GROWTH
         results.append(report(within, line))
     return results

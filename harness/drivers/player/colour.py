@@ -62,6 +62,7 @@ class ColourMatcher:
             self._warn("a profile that is only named, and not embedded, is not applied")
 
     def _converter(self, profile: bytes) -> Convert | None:
+        import numpy as np
         from PIL import Image, ImageCms
 
         try:
@@ -74,4 +75,4 @@ class ColourMatcher:
         except (ImageCms.PyCMSError, OSError) as error:
             self._warn(f"an ICC profile is not applied, as it is damaged or not for RGB: {error}")
             return None
-        return lambda pixmap: PixMap.of(transform.apply(Image.fromarray(pixmap.rgb())))
+        return lambda pixmap: PixMap.of(np.asarray(transform.apply(Image.fromarray(pixmap.rgb()))))

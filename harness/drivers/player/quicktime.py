@@ -53,12 +53,13 @@ def decode(data: bytes) -> Decoded:
 
 
 def _decompress(data: bytes, image_format: str) -> PixMap:
+    import numpy as np
     from PIL import Image
 
     try:
         with Image.open(BytesIO(data), formats=[image_format]) as image:
             if image.width * image.height > MAX_IMAGE_PIXELS:
                 raise InputError(f"it passes the limit of {MAX_IMAGE_PIXELS:,} pixels")
-            return PixMap.of(image.convert("RGB"))
+            return PixMap.of(np.asarray(image.convert("RGB")))
     except (OSError, SyntaxError, ValueError, struct.error, Image.DecompressionBombError):
         raise InputError(f"its {image_format} data is damaged") from None

@@ -121,7 +121,7 @@ class Rasteriser:
         if pixmap.bilevel:
             ink = pixmap.indices()[window] * FULL
         else:
-            ink = transfer.words(pixmap.rgb()[window]) ^ FULL
+            ink = transfer.words(~pixmap.rgb()[window])
         ink = _stretched(ink, 1, rect.left, rect.right, whole.width, merge=pixmap.bilevel)
         ink = _stretched(ink, 0, rect.top, rect.bottom, whole.height, merge=pixmap.bilevel)
         self._transfer(area, ink, paint)
@@ -184,9 +184,9 @@ def _tile(pattern: bytes | PixelPattern) -> Words:
     if isinstance(pattern, PixelPattern):
         content = pattern.content
         if not isinstance(content, PixMap):
-            return np.full((1, 1), transfer.word(content) ^ FULL)
+            return np.full((1, 1), transfer.word(content) ^ FULL, np.uint32)
         if not content.bounds.empty:
-            return transfer.words(content.rgb()) ^ FULL
+            return transfer.words(~content.rgb())
         pattern = pattern.fallback
     bits = np.unpackbits(np.frombuffer(pattern, np.uint8)).reshape(8, 8)
     plain = pattern in (Patterns.BLACK, Patterns.WHITE)
@@ -205,4 +205,5 @@ def _stretched(ink: Words, axis: int, start: int, stop: int, size: int, *, merge
         wanted = ink.take(np.arange(stop * count // size), axis)
         merged: Words = np.bitwise_or.reduceat(wanted, steps * count // size, axis)
         return merged
-    return ink.take((2 * steps + 1) * count // (2 * size), axis)
+    nearest: Words = ink.take((2 * steps + 1) * count // (2 * size), axis)
+    return nearest

@@ -16,6 +16,7 @@ from pydantic import (
     Field,
     Tag,
     ValidationError,
+    field_validator,
     model_validator,
 )
 
@@ -64,6 +65,15 @@ class FaultEntry(_Table):
     jam_after_pages: int | None = Field(None, ge=0)
     vanish_after_bytes: int | None = Field(None, ge=0)
     silent_after_bytes: int | None = Field(None, ge=0)
+    # Left out of a dump, which is for the device: this fault is put on the paper afterwards.
+    misdraws: list[str] = Field(default=[], exclude=True)
+
+    @field_validator("misdraws")
+    @classmethod
+    def _known_probes(cls, names: list[str]) -> list[str]:
+        from inkproof.fixtures.catalogue import PROBES
+
+        return [_choose("probe", name, (probe.name for probe in PROBES)) for name in names]
 
 
 class MacintoshEntry(_Table, Macintosh):

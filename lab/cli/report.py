@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from inkproof.lab.cli._shared import json_option, print_json
+from inkproof.lab.cli._shared import json_option, print_json, warn
 
 
 @click.command("report")
@@ -15,14 +15,21 @@ from inkproof.lab.cli._shared import json_option, print_json
     type=click.Path(path_type=Path, dir_okay=False),
     help="The file to write. [default: report.html in the run's folder, or here for several]",
 )
+@click.option(
+    "--history",
+    type=click.Path(exists=True, path_type=Path, file_okay=False),
+    help="Plot the printers' health over the runs in this folder too.",
+)
 @json_option
-def command(runs: tuple[Path, ...], out: Path | None, as_json: bool) -> None:
+def command(runs: tuple[Path, ...], out: Path | None, history: Path | None, as_json: bool) -> None:
     """Write one HTML report of one run or of several."""
     from inkproof.lab.records.folder import find_runs, read_run
+    from inkproof.lab.records.history import read_history
     from inkproof.lab.report import REPORT, write_report
 
     folders = [read_run(path) for place in runs for path in find_runs(place) or [place]]
-    path = write_report(folders, out or (Path(REPORT) if len(folders) > 1 else None))
+    others = read_history([history], warn) if history else []
+    path = write_report(folders, out or (Path(REPORT) if len(folders) > 1 else None), others)
     if as_json:
         print_json({"report": str(path)})
     else:

@@ -1,13 +1,18 @@
 """inkproof run"""
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from inkproof.harness.errors import InputError
 from inkproof.lab.cli._runs import conclude, out_option, select_option
-from inkproof.lab.cli._shared import json_option, resources_option
+from inkproof.lab.cli._shared import json_option, print_json, resources_option
+
+if TYPE_CHECKING:
+    from inkproof.lab.bench import Bench
 
 
 @click.command("run")
@@ -24,6 +29,7 @@ from inkproof.lab.cli._shared import json_option, resources_option
     "--resume", metavar="RUN", type=click.Path(path_type=Path), help="Finish an earlier run."
 )
 @click.option("--no-prompts", is_flag=True, help="Ask nothing, even at a terminal.")
+@click.option("--dry-run", is_flag=True, help="Tell the sheets and minutes, and print nothing.")
 @resources_option
 @json_option
 def command(
@@ -34,6 +40,7 @@ def command(
     out: Path,
     resume: Path | None,
     no_prompts: bool,
+    dry_run: bool,
     resources: Path | None,
     as_json: bool,
 ) -> None:
@@ -50,6 +57,13 @@ def command(
     from inkproof.lab.runs.whole import resume_run, run_bench
 
     bench = load_bench(bench_file)
+    if resume and (picts or expression or dry_run):
+        raise InputError(
+            "--resume finishes the run as it was planned, so it takes no -k, picture or --dry-run"
+        )
+    if dry_run:
+        _estimate(bench, printers, expression, picts, as_json)
+        return
     at_terminal = sys.stdin is not None and sys.stdin.isatty()
     attendant = Attendant(prompts=at_terminal and not no_prompts, wait=bench.scanner.wait)
     if resume is None:
@@ -62,10 +76,28 @@ def command(
             picts=picts,
             resources=resources,
         )
-    elif picts or expression:
-        raise InputError(
-            "--resume finishes the run as it was planned, so it takes no -k or picture"
-        )
     else:
         folder = resume_run(bench, resume, attendant, printers=printers)
     conclude(folder, as_json=as_json)
+
+
+def _estimate(
+    bench: "Bench",
+    printers: tuple[str, ...],
+    expression: str | None,
+    picts: tuple[Path, ...],
+    as_json: bool,
+) -> None:
+    from inkproof.harness.quickdraw import load_picture
+    from inkproof.lab.runs.estimate import estimate
+    from inkproof.lab.runs.whole import chosen_probes
+
+    probes, pictures = chosen_probes(expression, picts), [*map(load_picture, picts)]
+    estimates = [
+        estimate(name, bench.printers[name], probes, len(pictures))
+        for name in bench.chosen(printers)
+    ]
+    if as_json:
+        print_json({"printers": [*map(asdict, estimates)]})
+    else:
+        click.echo("\n".join(map(str, estimates)))

@@ -94,9 +94,8 @@ class BenchSession:
             return None
         for name in self._names:
             own = sum(1 for item in self._items(session, name) if not _probe_of(item))
-            self._lines.append(
-                estimate(name, self._bench.printers[name], self._probes(session, name), own)
-            )
+            probes = self._probes(session, name)
+            self._lines.append(str(estimate(name, self._bench.printers[name], probes, own)))
         return True
 
     def _items(self, session: pytest.Session, name: str) -> list[pytest.Item]:

@@ -6,13 +6,14 @@ import os
 import secrets
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.lab.locks import held
+from inkproof.lab.records.digest import keep_digest
 from inkproof.lab.records.format import FORMAT, Run
 
 RECORD = "run.json"
@@ -32,7 +33,9 @@ class RunFolder:
     def changing(self) -> Iterator[Run]:
         with self._lock:
             yield self.run
-            write_whole(self.path / RECORD, self.run.model_dump_json(indent=1).encode() + b"\n")
+            record = as_json(self.run)
+            write_whole(self.path / RECORD, record)
+            keep_digest(self.path, self.run, record)
 
     def add(self, name: str, data: bytes) -> str:
         write_whole(self.path / name, data)
@@ -63,6 +66,14 @@ class RunFolder:
         return name
 
 
+def as_json(run: Run) -> bytes:
+    return run.model_dump_json(indent=1).encode() + b"\n"
+
+
+def folder_name(run: Run) -> str:
+    return f"{run.started.astimezone():%Y-%m-%d-%H%M%S}-{run.id}"
+
+
 def write_whole(path: Path, data: bytes) -> None:
     draft = path.with_name(f".{path.name}.part")
     try:
@@ -86,7 +97,7 @@ def new_run(parent: Path, **details: object) -> Iterator[RunFolder]:
     run = Run.model_validate(
         {"id": "".join(secrets.choice(_ID_LETTERS) for _ in range(8)), **details}
     )
-    path = parent / f"{run.started.astimezone():%Y-%m-%d-%H%M%S}-{run.id}"
+    path = parent / folder_name(run)
     # Made under another name, so that no run's folder is ever seen without its record.
     draft = RunFolder(path.with_name(f".{path.name}.part"), run)
     try:
@@ -105,21 +116,31 @@ def open_run(path: Path) -> Iterator[RunFolder]:
     """Opens a run to add to it. Only one program at a time may."""
     folder = _folder_of(path)
     with held(folder, f"the run {folder}"):
-        yield read_run(folder)
+        opened = read_run(folder)
+        for attempt in (one for unit in opened.run.units for one in unit.attempts()):
+            # The log of a sending that never ended has grown since its hash was taken.
+            if attempt.seconds is None:
+                with suppress(FileNotFoundError):
+                    opened.adopt(attempt.wire_log)
+        yield opened
 
 
 def read_run(path: Path) -> RunFolder:
     """Opens a run, or its run.json, only to read it."""
     folder = _folder_of(path)
-    record = folder / RECORD
+    return RunFolder(folder, parse_record((folder / RECORD).read_bytes(), folder / RECORD))
+
+
+def parse_record(data: bytes, record: Path | str) -> Run:
+    """`record` is how errors name the file."""
     try:
-        fields = json.loads(record.read_bytes())
+        fields = json.loads(data)
         version = fields.get("format") if isinstance(fields, dict) else None
         if isinstance(version, int) and version > FORMAT:
             raise InputError(f"{record} is in format {version}; a newer inkproof can read it")
         if version is None:
             raise InputError(f"{record} is not a record of a run: it gives no format")
-        return RunFolder(folder, Run.model_validate(fields))
+        return Run.model_validate(fields)
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))

@@ -75,8 +75,12 @@ class Region(_Part):
 
 
 class Judgement(_Part):
+    """`who` names an operator. An entry that `withdraws` hands the verdict back to the judge."""
+
     at: AwareDatetime = Field(default_factory=now)
     by: Literal["judge", "operator"] = "judge"
+    who: str = ""
+    withdraws: bool = False
     verdict: Verdict
     reason: str = ""
     outcome: str | None = None
@@ -87,7 +91,10 @@ class Judgement(_Part):
 
 
 class Result(_Part):
-    """One probe on one printer. The last judgement stands, and none is ever removed."""
+    """One probe on one printer. No judgement is ever removed.
+
+    The operator's last judgement stands unless it withdraws, and otherwise the judge's last.
+    """
 
     probe: str
     question: str
@@ -100,13 +107,23 @@ class Result(_Part):
     judgements: list[Judgement] = []
 
     @property
+    def judged(self) -> Judgement | None:
+        """What the judge last found, whether or not it stands."""
+        return next((one for one in reversed(self.judgements) if one.by == "judge"), None)
+
+    @property
+    def override(self) -> Judgement | None:
+        last = next((one for one in reversed(self.judgements) if one.by == "operator"), None)
+        return None if last is None or last.withdraws else last
+
+    @property
     def judgement(self) -> Judgement | None:
-        return self.judgements[-1] if self.judgements else None
+        return self.override or self.judged
 
     @property
     def status(self) -> Status:
-        if self.judgements:
-            return self.judgements[-1].verdict
+        if judgement := self.judgement:
+            return judgement.verdict
         return "skipped" if self.skipped else "pending"
 
 
@@ -228,6 +245,14 @@ class Unit(_Part):
     def results(self) -> Iterator[Result]:
         return (result for sheet in self.sheets() for result in sheet.results)
 
+    def attempts(self) -> Iterator[Attempt]:
+        return (attempt for job in self.jobs for attempt in job.attempts)
+
+    def page_count(self) -> int | None:
+        """The pages that the printer has printed in its life, if it tells."""
+        counts = [count for one in self.attempts() for count in (one.pages_before, one.pages_after)]
+        return max((count for count in counts if count is not None), default=None)
+
     def health(self) -> dict[str, Health]:
         """Each sign from the last scan of each sheet: the first that is amiss, or the median."""
         signs: dict[str, list[Health]] = {}
@@ -247,15 +272,27 @@ class Unit(_Part):
         return {status: counts[status] for status in order}
 
 
+class Request(_Part):
+    """What a run was asked for. It is kept only until the plan is saved, which replaces it."""
+
+    printers: list[str]
+    select: str | None = None
+    pictures: list[str] = []
+    resources: str | None = None
+
+
 class Run(_Part):
+    """One run of a bench. `files` gives the SHA-256 of every other file that belongs to it."""
+
     format: Literal[1] = 1
     id: str = Field(pattern=r"^[0-9A-Z]{8}$")
     started: AwareDatetime = Field(default_factory=now)
     operator: str = ""
     notes: str = ""
     tools: dict[str, str] = {}
+    request: Request | None = None
     units: list[Unit] = []
-    files: dict[File, str] = {}  # SHA-256
+    files: dict[File, str] = {}
 
     @property
     def status(self) -> Status:

@@ -5,14 +5,21 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from inkproof.lab.records.digest import RunDigest, digest_of
 from inkproof.lab.records.folder import RunFolder, write_whole
 from inkproof.lab.report.content import report_content
+from inkproof.lab.report.trends import trends_of
 
 REPORT = "report.html"
 
 
-def write_report(folders: Sequence[RunFolder], path: Path | None = None) -> Path:
-    """Unless told where, the report goes into the last run's folder."""
+def write_report(
+    folders: Sequence[RunFolder], path: Path | None = None, history: Sequence[RunDigest] = ()
+) -> Path:
+    """Unless told where, the report goes into the last run's folder.
+
+    Health is plotted over these runs, and over those of `history` too.
+    """
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -21,6 +28,7 @@ def write_report(folders: Sequence[RunFolder], path: Path | None = None) -> Path
         lstrip_blocks=True,
     )
     path = path or folders[-1].path / REPORT
-    page = templates.get_template("report.html").render(report_content(folders))
+    trends = trends_of([digest_of(folder.run) for folder in folders], history)
+    page = templates.get_template("report.html").render(report_content(folders), trends=trends)
     write_whole(path, page.encode(errors="replace"))
     return path

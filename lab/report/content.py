@@ -112,7 +112,7 @@ def _observed(kind: Kind, column: Column) -> Observed | None:
     if not cards:
         return None
     worst = min(cards, key=lambda card: _WORST_FIRST.index(card.result.status))
-    judgement = worst.result.judgement
+    judgement = worst.result.judged
     driver = DRIVERS.get(column.unit.driver_model or column.unit.driver)
     documented = "not documented"
     if driver is not None:
@@ -130,4 +130,6 @@ def _observed(kind: Kind, column: Column) -> Observed | None:
         observed = f"{worst.result.probe}: drawn wrongly"
     if worst.result.status == "match" and not any(card.result.visible for card in cards):
         observed = "cannot be seen on paper"
+    if any(card.result.override for card in cards):
+        observed += " (overridden)"
     return Observed(documented, observed, worst.result.status, worst.anchor)

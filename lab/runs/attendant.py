@@ -3,7 +3,10 @@
 import select
 import sys
 import threading
+import time
 from typing import TextIO
+
+_LOOK_SECONDS = 0.2
 
 
 class Attendant:
@@ -24,16 +27,28 @@ class Attendant:
 
     def ask(self, question: str) -> str | None:
         """The line that is typed, or None if none comes in time."""
-        if not self.prompts:
-            return None
         with self._one_question_at_a_time:
+            if not self.prompts:
+                return None
             self.tell(question)
-            ready, _, _ = select.select([sys.stdin], [], [], self._wait)
-            line = sys.stdin.readline() if ready else ""
-            if not line:
+            line = self._typed_line()
+            if not line and self.prompts:
                 self.tell("No answer; going on without one.")
                 self.prompts = False  # whoever has left will not answer the next one either
             return line.strip() if line else None
+
+    def dismiss(self) -> None:
+        """Ends the question that another thread is asking, and asks no more."""
+        self.prompts = False
+
+    def _typed_line(self) -> str:
+        deadline = time.monotonic() + self._wait
+        while self.prompts:
+            if select.select([sys.stdin], [], [], _LOOK_SECONDS)[0]:
+                return sys.stdin.readline()
+            if time.monotonic() >= deadline:
+                break
+        return ""
 
     def confirm(self, question: str) -> bool | None:
         while (answer := self.ask(f"{question} [y/n]")) is not None:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,7 +19,26 @@ _USUAL_BAUD = {"stylewriter": 57600}
 _BITS_A_BYTE = 10
 
 
-def estimate(name: str, entry: PrinterEntry, probes: Sequence[Probe], pictures: int = 0) -> str:
+@dataclass(frozen=True)
+class Estimate:
+    """`minutes` are those of a real printer, even if this one is a stand-in."""
+
+    name: str
+    sheets: int
+    minutes: int
+    hardware: bool
+
+    def __str__(self) -> str:
+        return (
+            f"{self.name}: {self.sheets} sheet{'s' * (self.sheets != 1)}, "
+            f"about {self.minutes} minute{'s' * (self.minutes != 1)}"
+            f"{'' if self.hardware else ' on a real one'}"
+        )
+
+
+def estimate(
+    name: str, entry: PrinterEntry, probes: Sequence[Probe], pictures: int = 0
+) -> Estimate:
     """`pictures` counts sheets that are not drawn yet."""
     with TemporaryDirectory(prefix="inkproof-") as place, new_run(Path(place)) as folder:
         jobs = [job for job in Planner(folder, name, entry).add_probes(probes) if job.file]
@@ -33,9 +53,4 @@ def estimate(name: str, entry: PrinterEntry, probes: Sequence[Probe], pictures: 
         for job, size in zip(jobs, sizes, strict=True)
     )
     sheets = pictures + sum(len(job.sheets) for job in jobs)
-    minutes = math.ceil(seconds / 60)
-    where = "" if entry.is_hardware else " on a real one"
-    return (
-        f"{name}: {sheets} sheet{'s' * (sheets != 1)}, "
-        f"about {minutes} minute{'s' * (minutes != 1)}{where}"
-    )
+    return Estimate(name, sheets, math.ceil(seconds / 60), entry.is_hardware)

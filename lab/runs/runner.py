@@ -13,6 +13,7 @@ from inkproof.lab.records.folder import RunFolder, new_run
 from inkproof.lab.runs import scanning
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.judging import JUDGES, SheetRef, encoded
+from inkproof.lab.runs.misdrawing import misdrawn
 from inkproof.lab.runs.planning import Planner, tool_versions
 from inkproof.lab.runs.sending import Sender
 
@@ -22,9 +23,11 @@ class _StoppedError(BenchError):
 
 
 @contextmanager
-def start_run(bench: Bench, parent: Path) -> Iterator[RunFolder]:
+def start_run(
+    bench: Bench, parent: Path, request: record.Request | None = None
+) -> Iterator[RunFolder]:
     with new_run(
-        parent, operator=bench.operator, notes=bench.notes, tools=tool_versions()
+        parent, operator=bench.operator, notes=bench.notes, tools=tool_versions(), request=request
     ) as folder:
         yield folder
 
@@ -37,6 +40,7 @@ class Runner:
         self._bench = bench
         self._attendant = attendant
         self._senders: dict[str, Sender] = {}
+        self._loaded: set[str] = set()
         self._held = ExitStack()
         self._stop = threading.Event()
 
@@ -59,6 +63,7 @@ class Runner:
                         scan.result()
             except BaseException:
                 self._stop.set()
+                self._attendant.dismiss()
                 judging.shutdown(wait=False, cancel_futures=True)
                 raise
         if self._bench.scanner.scheme != SIMULATED:
@@ -83,7 +88,9 @@ class Runner:
         fault = None
         try:
             sender = self._sender(unit)
-            for job in [job for job in unit.jobs if sender.is_due(job)]:
+            due = [job for job in unit.jobs if sender.is_due(job)]
+            self._ask_for_paper(unit, sum(len(job.sheets) for job in due))
+            for job in due:
                 self._check_stop()
                 codes = ", ".join(sheet.code for sheet in job.sheets)
                 self._attendant.tell(f"{unit.name}: printing {codes}")
@@ -100,6 +107,17 @@ class Runner:
             unit.fault = fault
         return scans
 
+    def _ask_for_paper(self, unit: record.Unit, sheets: int) -> None:
+        if not sheets or unit.evidence.printer != "hardware" or unit.name in self._loaded:
+            return
+        self._loaded.add(unit.name)
+        answer = self._attendant.ask(
+            f"{unit.name}: load at least {sheets} sheet{'s' * (sheets > 1)} of {unit.paper} paper "
+            "and press Return, or type 'later'."
+        )
+        if answer and answer.lower() not in ("y", "yes", "ok"):
+            raise BenchError("printing was put off until later")
+
     def _sender(self, unit: record.Unit) -> Sender:
         if unit.name not in self._senders:
             sender = Sender(self.folder, unit, self._bench.printers[unit.name], self._attendant)
@@ -111,7 +129,9 @@ class Runner:
         self, unit: record.Unit, job: record.Job, sender: Sender, judging: ThreadPoolExecutor
     ) -> list[Future[None]]:
         scans, scanner = [], self._bench.scanner
-        for sheet, paper in zip(job.sheets, sender.take_pages(), strict=False):
+        faults = self._bench.printers[unit.name].faults
+        for sheet, page in zip(job.sheets, sender.take_pages(), strict=False):
+            paper = misdrawn(page, sheet, faults.misdraws) if faults else page
             if scanner.scheme != SIMULATED:
                 self.folder.add(f"paper/{sheet.code}.png", encoded(paper, "PNG"))
             elif sheet.results and not self._stop.is_set():

@@ -7,6 +7,12 @@ from inkproof.lab.records.format import Result, Unit
 
 
 def reason_of(unit: Unit, result: Result) -> str:
+    if override := result.override:
+        reason = f"overridden by {override.who or 'the operator'}: {override.reason}"
+        if judged := result.judged:
+            later = result.judgements[-1] is judged
+            reason += f" ({'a later scan' if later else 'the judge'} says: {judged.verdict})"
+        return reason
     if result.judgement is not None:
         return result.judgement.reason
     return result.skipped or unit.fault or "its sheet has not been scanned"
@@ -27,7 +33,7 @@ def summary_lines(folder: RunFolder) -> Iterator[str]:
             if problem:
                 yield f"  printer's health: {problem}"
         for result in unit.results():
-            if result.status in ("differs", "inconclusive"):
+            if result.status in ("differs", "inconclusive") or result.override:
                 yield f"  {result.status}: {result.probe}: {reason_of(unit, result)}"
         if missing := [sheet.code for sheet in unit.sheets() if sheet.awaited]:
             yield f"  still missing: {', '.join(missing)}"
@@ -44,6 +50,8 @@ def summary_json(folder: RunFolder) -> dict[str, object]:
                 "model": unit.model,
                 "driver": unit.driver,
                 "evidence": unit.evidence.model_dump(),
+                "firmware": unit.firmware,
+                "page_count": unit.page_count(),
                 "fault": unit.fault,
                 "health": [sign.model_dump() for sign in unit.health().values()],
                 "totals": unit.totals(),
@@ -57,10 +65,11 @@ def summary_json(folder: RunFolder) -> dict[str, object]:
 
 def _result_json(unit: Unit, result: Result) -> dict[str, object]:
     details = {"outcome", "measures", "regions"}
-    judged = result.judgement.model_dump(include=details) if result.judgement else {}
+    judged = result.judged.model_dump(include=details) if result.judged else {}
     return {
         "name": result.probe,
         "verdict": result.status,
+        "overridden": result.override is not None,
         "expected": result.expected,
         "reason": reason_of(unit, result),
         **judged,

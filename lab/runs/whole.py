@@ -6,10 +6,12 @@ from contextlib import closing
 from pathlib import Path
 
 from inkproof.fixtures import catalogue
+from inkproof.fixtures.probe import Probe
 from inkproof.harness.errors import InputError
 from inkproof.harness.quickdraw import load_picture
 from inkproof.lab.bench import Bench
 from inkproof.lab.records.folder import RunFolder, open_run
+from inkproof.lab.records.format import Request
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.runner import Runner, start_run
 
@@ -26,15 +28,18 @@ def run_bench(
 ) -> RunFolder:
     """The catalogue is printed unless pictures are given. With `select`, both are."""
     names = bench.chosen(printers)
-    probes = catalogue.select(select) if select or not picts else []
-    pictures = [(path.name, load_picture(path)) for path in picts]
-    with start_run(bench, parent) as folder, closing(Runner(folder, bench, attendant)) as runner:
+    request = Request(
+        printers=names,
+        select=select,
+        pictures=[str(path.absolute()) for path in picts],
+        resources=str(resources.absolute()) if resources else None,
+    )
+    with (
+        start_run(bench, parent, request) as folder,
+        closing(Runner(folder, bench, attendant)) as runner,
+    ):
         try:
-            with runner.planning(names) as planners:
-                for planner in planners:
-                    planner.add_probes(probes)
-                    for label, picture in pictures:
-                        planner.add_picture(picture, label, resources=resources)
+            _plan(runner, names, request)
         except InputError:
             shutil.rmtree(folder.path)  # nothing has been printed, so there is nothing to keep
             raise
@@ -46,10 +51,28 @@ def resume_run(
     bench: Bench, run: Path, attendant: Attendant, *, printers: Sequence[str] = ()
 ) -> RunFolder:
     with open_run(run) as folder, closing(Runner(folder, bench, attendant)) as runner:
-        if not folder.run.units:
-            raise InputError(f"{folder.path} was stopped before it was planned; start a new run")
+        if request := folder.run.request:
+            _plan(runner, bench.chosen(request.printers), request)
+        elif not folder.run.units:
+            raise InputError(f"pytest was stopped before it planned {folder.path}; run it again")
         _carry_out(runner, bench.chosen(printers) if printers else None, attendant)
     return folder
+
+
+def chosen_probes(select: str | None, picts: Sequence[object]) -> Sequence[Probe]:
+    return catalogue.select(select) if select or not picts else []
+
+
+def _plan(runner: Runner, names: Sequence[str], request: Request) -> None:
+    probes = chosen_probes(request.select, request.pictures)
+    pictures = [(path.name, load_picture(path)) for path in map(Path, request.pictures)]
+    resources = Path(request.resources) if request.resources else None
+    with runner.planning(names) as planners:
+        for planner in planners:
+            planner.add_probes(probes)
+            for label, picture in pictures:
+                planner.add_picture(picture, label, resources=resources)
+        runner.folder.run.request = None
 
 
 def _carry_out(runner: Runner, names: Sequence[str] | None, attendant: Attendant) -> None:

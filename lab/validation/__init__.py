@@ -1,0 +1,1 @@
+"""Holding an emulator, or a renderer of pictures, to the paper of a recorded run."""

@@ -8,7 +8,7 @@ from inkproof.harness.geometry import Paper, paper_named
 from inkproof.harness.page import Page
 from inkproof.harness.printers import PrinterModel, emulate, printer_model
 from inkproof.harness.scan.files import load_scans
-from inkproof.lab.macintosh.spooler import without_exitserver
+from inkproof.lab.macintosh.spooler import made_harmless
 
 # With nothing said of the printer, the one that refuses least.
 _FOR_POSTSCRIPT = "laserwriter-select-360"
@@ -28,7 +28,7 @@ def _load(path: Path, printer: PrinterModel | None, paper: Paper) -> tuple[list[
         job = path.read_bytes() if path.is_file() else b""
         if job.lstrip(b"\x04\r\n ").startswith(b"%!"):
             model = printer or printer_model(_FOR_POSTSCRIPT)
-            done = emulate(without_exitserver(job), model, paper, _DPI)
+            done = emulate(made_harmless(job), model, paper, _DPI)
         elif job and printer is not None:
             done = emulate(job, printer, paper)
         elif job:

@@ -9,7 +9,7 @@ from inkproof.harness.errors import BenchError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import LaserWriterModel, PrinterModel
 from inkproof.lab.macintosh.entry import PRIVATE_CABLE, SERIAL
-from inkproof.lab.macintosh.spooler import Spool, spooling
+from inkproof.lab.macintosh.spooler import Spool, made_harmless, spooling
 from inkproof.lab.virtual import FinishedJob, virtual_printer
 from inkproof.transports import LinkError
 from inkproof.transports.appletalk import Name, PapServer, PrinterUri, Station, VirtualTashTalk
@@ -52,6 +52,8 @@ def _virtual(model: PrinterModel, paper: Paper, uri: str) -> Iterator[Catch]:
         yield catch
         printer.take_pages()  # which waits for the bytes that are on their way
     catch.job = b"".join(job.data for job in jobs if not job.is_query)
+    if isinstance(model, LaserWriterModel):
+        catch.job = made_harmless(catch.job)
 
 
 @contextmanager

@@ -25,10 +25,13 @@ def running(
     keep_open: Sequence[int] = (),
 ) -> Iterator["subprocess.Popen[bytes]"]:
     """Runs in the log's folder. The program and its children end with the block."""
+    # Where it can, the kernel ends the program if inkproof itself is killed.
+    setpriv = shutil.which("setpriv")
+    tether = [setpriv, "--pdeathsig", "TERM", "--"] if setpriv else []
     with log.open("wb") as output:
         try:
             process = subprocess.Popen(
-                command,
+                [*tether, *command],
                 cwd=log.parent,
                 env=environment,
                 stdin=subprocess.DEVNULL,

@@ -20,6 +20,7 @@ from inkproof.transports.appletalk import PapServer, Session
 
 _EXIT_SERVER = re.compile(rb"(?<![^\s{}])exitserver(?![^\s{}%])")
 _LEAVE_SERVERDICT = b"clear end"  # all that exitserver does, but for ending the job's save
+_COPIES = re.compile(rb"/#copies\s+\d+\s+def\b")  # Executor 2000 asks for 256 when it means 1
 _EXITED = "%%[ exitserver: permanent state may be changed ]%%"
 _QUERY = re.compile(rb"%!PS-Adobe-\S+ Query|%%\?Begin")
 _LONGEST_JOB = 64 << 20
@@ -27,8 +28,9 @@ _TURN_SECONDS = 0.1
 _COARSE = (18.0, 18.0)  # the pages are only counted
 
 
-def without_exitserver(job: bytes) -> bytes:
-    """The same definitions, which now last only as long as the job does."""
+def made_harmless(job: bytes) -> bytes:
+    """The same pages, once each, with definitions that last only as long as the job does."""
+    job = _COPIES.sub(b"/#copies 1 def", job)
     return _EXIT_SERVER.sub(_LEAVE_SERVERDICT, job) if _exits_server(job) else job
 
 
@@ -51,7 +53,7 @@ class Spool:
 
     def take(self, job: bytes) -> list[str]:
         """Gives the printer's replies."""
-        stays, job = _exits_server(job), without_exitserver(unframed(job))
+        stays, job = _exits_server(job), made_harmless(unframed(job))
         done = emulate(self._resident + job, self._model, self._paper, _COARSE)
         if done.pages or (done.error and not _QUERY.search(job[:1024])):
             self._printing.append(job)

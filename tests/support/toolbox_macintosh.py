@@ -84,9 +84,9 @@ def over_basilisks_port(job, model, port):
 
 
 def wait_for_ever():
-    """With a child, as an emulator may have. Both say who they are, for the test to look for."""
-    child = subprocess.Popen(["sleep", "600"])
-    Path(os.environ["STAND_IN_PIDS"]).write_text(f"{os.getpid()} {child.pid}")
+    """With a child, as an emulator may have. A file tells the test that the wait has begun."""
+    subprocess.Popen(["sleep", "600"])
+    Path(os.environ["STAND_IN_WAITING"]).touch()
     time.sleep(600)
 
 

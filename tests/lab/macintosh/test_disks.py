@@ -159,3 +159,11 @@ def test_a_serial_driver_cannot_be_pointed_at_an_appletalk_printer(tmp_path):
     system = SystemDisk(write_disk(tmp_path / "disk", system_volume(appletalk=False)))
     with pytest.raises(InputError, match="does not print over AppleTalk"):
         system.copy_with(FILES, ("Ours", "LaserWriter"))
+
+
+def test_sheets_writes_over_its_own_disk_and_no_other(tmp_path):
+    system = write_disk(tmp_path / "system.dsk", system_volume())
+    before, command = system.read_bytes(), ["sheets", "--survey", "--out", tmp_path, "--disk"]
+    assert [inkproof(*command, tmp_path / "ours.dsk").exit_code for _ in range(2)] == [0, 0]
+    assert "left as it is" in inkproof(*command, system).stderr
+    assert system.read_bytes() == before

@@ -1,0 +1,308 @@
+"""Whole runs in which the real guest code prints, on a stand-in for the Macintosh."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from inkproof.harness.drivers import Placement
+from inkproof.harness.errors import BenchError, InputError
+from inkproof.harness.geometry import LETTER
+from inkproof.harness.printers import printer_model
+from inkproof.harness.quickdraw import Canvas
+from inkproof.lab.bench import load_bench
+from inkproof.lab.macintosh import machine
+from inkproof.lab.macintosh.disks import job_disk
+from inkproof.lab.macintosh.entry import Macintosh
+from inkproof.lab.macintosh.runners import Launch, prepare
+from inkproof.lab.records.folder import read_run
+from support.benches import SIMULATED, inkproof, printer, write_bench
+from support.data import need
+from support.toolbox_disks import system_volume, write_disk, write_rom
+from support.toolbox_macintosh import write_launcher
+
+COMMAND = {"runner": "command", "command": ["./stand in", "{disk}", "{printer}"]}
+EMULATED = {"program": "./stand in", "rom": "my rom", "disk": "my disk", "stand_in": True}
+BASILISK = {"runner": "basilisk", **EMULATED}
+BLANK_PAGE = job_disk([[Placement(Canvas(10, 10).picture)]])
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    """A folder with the files that a bench names. Private folders are made inside it."""
+    need(shutil.which("Xvfb"), "xvfb is not installed")
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.setenv("STAND_IN_WAITING", str(tmp_path / "waiting"))
+    (tmp_path / "tmp").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "tmp"))
+    write_launcher(tmp_path / "stand in")
+    write_disk(tmp_path / "my disk", system_volume())
+    write_rom(tmp_path / "my rom", 512)
+    return tmp_path
+
+
+def bench_with(lab, driver, model="laserwriter"):
+    table = ", ".join(f"{key} = {json.dumps(value)}" for key, value in driver.items())
+    return write_bench(lab, printer(model=model, more=f"driver = {{{table}}}"), SIMULATED)
+
+
+def run(lab, driver, *options, model="laserwriter"):
+    bench = bench_with(lab, driver, model)
+    return inkproof(
+        "run", "--bench", bench, *(options or ["-k", "dashed-stop"]), "--out", lab / "runs"
+    )
+
+
+def run_command(lab, bench):
+    program = [sys.executable, "-c", "from inkproof.lab.cli import main; main()"]
+    return [*program, "run", "--bench", bench, "--out", lab / "runs", "-k", "dashed-stop"]
+
+
+def outcomes(lab):
+    (unit,) = read_run(lab / "runs").run.units
+    return unit, {result.probe: result.status for result in unit.results()}
+
+
+def processes_in(lab):
+    links = Path("/proc").glob("[0-9]*/cwd")
+    return [link for link in links if folder_of(link).startswith(str(lab / "tmp"))]
+
+
+def folder_of(process):
+    with suppress(OSError):
+        return os.readlink(process)
+    return ""
+
+
+def name_of(process):
+    with suppress(OSError):
+        return process.with_name("comm").read_text()
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 120
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
+
+
+def left_behind(lab):
+    """Whether a private folder is still there, or a process that was started in one."""
+    return [*(lab / "tmp").glob("*/")] or not eventually(lambda: not processes_in(lab))
+
+
+def test_a_whole_run_over_pap_ends_in_a_record_marked_as_a_stand_in(lab):
+    before = (lab / "my disk").read_bytes()
+    chosen = "dashed-stop or resource-ps or postscript-file or forms"
+    done = run(lab, COMMAND | {"link": "pap", "disk": "my disk"}, "-k", chosen)
+    assert done.exit_code == 0, done.output
+    unit, statuses = outcomes(lab)
+    assert set(statuses.values()) == {"match"}
+    assert {193, 195, 210} <= {kind for result in unit.results() for kind in result.comments}
+    assert (unit.driver, unit.driver_version) == ("Stand-in Writer", "1.2.3")
+    assert (unit.evidence.driver, unit.runner, unit.driver_model) == (
+        "model",
+        "command",
+        "laserwriter",
+    )
+    folder = read_run(lab / "runs")
+    assert all(b"prep pop" in folder.read(job.file) for job in unit.jobs)
+    assert not any(b"prep pop" in folder.read(job.model_file) for job in unit.jobs)
+    assert (lab / "my disk").read_bytes() == before
+    assert not left_behind(lab)
+
+
+def test_where_the_driver_and_the_model_disagree_is_in_the_report(lab):
+    write_launcher(lab / "stand in", "--driver", "laserwriter-appendix-b")
+    assert run(lab, COMMAND, "-k", "dashed-stop or line-width-rule").exit_code == 1
+    assert outcomes(lab)[1] == {"dashed-stop": "match", "line-width-rule": "differs"}
+    (report,) = lab.glob("runs/*/report.html")
+    table = report.read_text().partition("and the model laserwriter disagree")[2]
+    table = table.partition("</table>")[0]
+    assert ("accumulates" in table, "dashed-stop" in table) == (True, False)
+
+
+@pytest.mark.parametrize("model", ["imagewriter-ii", "stylewriter-ii"])
+def test_basilisks_serial_port_reaches_the_printer(lab, model):
+    write_launcher(lab / "stand in", "--printer", model)
+    write_disk(lab / "my disk", system_volume(6, appletalk=False))
+    done = run(lab, BASILISK, model=model)
+    assert done.exit_code == 0, done.output
+    assert outcomes(lab)[1] == {"dashed-stop": "match"}
+
+
+def test_an_imagewriter_is_reached_over_appletalk(lab):
+    write_launcher(lab / "stand in", "--printer", "imagewriter-ii")
+    done = run(lab, COMMAND | {"link": "pap", "disk": "my disk"}, model="imagewriter-ii")
+    assert done.exit_code == 0, done.output
+    assert outcomes(lab)[1] == {"dashed-stop": "match"}
+
+
+def test_mini_vmacs_printer_is_found_by_name_over_ltoudp(lab):
+    need(shutil.which("ip") and shutil.which("unshare"), "iproute2 or unshare is not installed")
+    isolated = ["unshare", "--map-root-user", "--net"]
+    need(not subprocess.run([*isolated, "true"], timeout=60).returncode, "no network namespaces")
+    network = 'ip link set lo up multicast on && ip route add 239.0.0.0/8 dev lo && exec "$@"'
+    bench = bench_with(lab, {"runner": "minivmac", **EMULATED})
+    command = run_command(lab, bench)
+    done = subprocess.run(
+        [*isolated, "sh", "-c", network, "sh", *command], capture_output=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+    assert outcomes(lab)[1] == {"dashed-stop": "match"}
+
+
+@pytest.mark.parametrize("link", ["serial", "ethertalk:tap7"])
+def test_basilisk_is_given_nothing_of_the_host_and_none_of_the_users_text(lab, link):
+    odd = write_rom(lab / "rom\nextfs ", 1024)
+    mac = Macintosh(runner="basilisk", program=sys.executable, rom=str(odd), disk="d", link=link)
+    _, option, path = prepare(Launch(mac, lab / "tmp", {}, "serial:/dev/pts/9?a&b", "7.5"))
+    settings = dict(line.split(" ", 1) for line in Path(path).read_text().splitlines())
+    assert (option, settings["udptunnel"]) == ("--config", "false")
+    assert not [*(lab / "tmp" / settings["extfs"]).iterdir()]
+    assert (lab / "tmp" / settings["rom"]).read_bytes() == odd.read_bytes()
+    assert settings["seriala"] == settings["serialb"]
+    if link == "serial":
+        assert settings["serialb"].endswith("relay 'serial:/dev/pts/9?a&b' 2>/dev/null")
+    else:
+        assert settings["ether"] == "tap7"
+        assert not (lab / "tmp" / settings["serialb"]).exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"rom": "absent"}, "absent cannot be read: No such file"),
+        ({"rom": "stand in"}, "is not a ROM for basilisk"),
+        ({"runner": "minivmac", "rom": "spoilt rom"}, "fails its checksum"),
+        ({"disk": "absent"}, "absent cannot be read: No such file"),
+        ({"disk": "data disk"}, "it would not boot"),
+        ({"program": "no-such-emulator"}, "the emulator no-such-emulator is not installed"),
+        ({"xpram": "absent"}, "the parameter RAM"),
+    ],
+)
+def test_files_are_checked_before_anything_starts(lab, change, message):
+    (lab / "spoilt rom").write_bytes((lab / "my rom").read_bytes()[:-1] + b"?")
+    (lab / "data disk").write_bytes(BLANK_PAGE)
+    done = run(lab, BASILISK | change)
+    assert (done.exit_code, message in done.stderr) == (2, True), done.stderr
+    assert not [*lab.glob("runs/*")]
+    assert not left_behind(lab)
+
+
+def run_out_of_time_once_it_waits(lab, monkeypatch):
+    """The clock jumps when the stand-in says that it is waiting, however slow this machine is."""
+
+    class Clock:
+        @staticmethod
+        def monotonic():
+            return 10**6 * (lab / "waiting").exists()
+
+    monkeypatch.setattr(machine, "time", Clock)
+
+
+def test_a_guest_that_hangs_leaves_a_screenshot_and_no_process_and_can_be_resumed(lab, monkeypatch):
+    write_launcher(lab / "stand in", "--trouble", "hang")
+    run_out_of_time_once_it_waits(lab, monkeypatch)
+    done = run(lab, BASILISK)
+    unit, statuses = outcomes(lab)
+    assert (done.exit_code, statuses) == (3, {"dashed-stop": "pending"})
+    assert "the time limit of 600 s ran out while the application printed" in unit.fault
+    screen = read_run(lab / "runs").checked(*unit.jobs[0].screens)
+    assert (str(screen) in done.stderr, Image.open(screen).size) == (True, (1024, 768))
+    assert not unit.jobs[0].attempts, "the model's job must not go in its place"
+    assert not left_behind(lab)
+
+    resume = ["run", "--resume", screen.parents[1], "--bench"]
+    claimed = inkproof(*resume, bench_with(lab, BASILISK | {"stand_in": False}))
+    assert (claimed.exit_code, "this bench's does not" in claimed.stderr) == (2, True)
+    write_launcher(lab / "stand in")
+    assert inkproof(*resume, bench_with(lab, BASILISK)).exit_code == 0
+
+
+def print_blank_page(lab, *options, check_stop=lambda: None):
+    command = [str(write_launcher(lab / "stand in", *options)), "{disk}", "{printer}"]
+    mac = machine.Machine(Macintosh(runner="command", command=command))
+    return mac.print(BLANK_PAGE, printer_model("laserwriter"), LETTER, check_stop)
+
+
+def test_an_emulator_that_outlasts_its_guest_is_ended_and_its_job_kept(lab, monkeypatch):
+    run_out_of_time_once_it_waits(lab, monkeypatch)
+    printed = print_blank_page(lab, "--trouble", "linger")
+    assert (printed.trouble, b"showpage" in printed.job) == (None, True)
+    assert not left_behind(lab)
+
+
+def test_an_interruption_leaves_no_process(lab):
+    def check_stop():
+        if (lab / "waiting").exists():
+            assert len(processes_in(lab)) == 3  # Xvfb, the emulator and its child
+            raise BenchError("interrupted")
+
+    with pytest.raises(BenchError, match="interrupted"):
+        print_blank_page(lab, "--trouble", "hang", check_stop=check_stop)
+    assert not left_behind(lab)
+
+
+def test_killing_inkproof_ends_the_emulator_and_its_screen(lab):
+    need(shutil.which("setpriv"), "util-linux is not installed")
+    command = run_command(lab, bench_with(lab, COMMAND | {"command": ["sleep", "600"]}))
+    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(lab / "tmp")}) as running:
+        started = eventually(lambda: "sleep\n" in map(name_of, processes_in(lab)))
+        running.kill()
+    assert started
+    assert eventually(lambda: not processes_in(lab))
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ("--trouble=-4101", "PrError -4101 (the printer was not found)"),
+        ("--trouble=mute", "switch background printing off"),
+        ("--unheard-of", "ended with status 2 before the application ran: "),
+    ],
+)
+def test_a_job_that_does_not_come_is_explained(lab, option, message):
+    assert message in print_blank_page(lab, option).trouble
+
+
+@pytest.mark.parametrize(
+    ("driver", "evidence"),
+    [
+        ({"runner": "minivmac", "rom": "r", "disk": "d"}, "macintosh"),
+        (BASILISK, "model"),
+        (COMMAND | {"disk": "d"}, "model"),
+        (COMMAND | {"disk": "d", "stand-in": False}, "macintosh"),
+    ],
+)
+def test_only_apples_driver_is_evidence_of_a_macintosh(tmp_path, driver, evidence):
+    assert load_bench(bench_with(tmp_path, driver)).printers["lw"].driver_evidence == evidence
+
+
+@pytest.mark.parametrize(
+    ("driver", "message"),
+    [
+        (
+            {"runner": "minivmac", "disk": "d"},
+            "printers.lw.driver: the runner minivmac needs a rom",
+        ),
+        ({"runner": "snow"}, "printers.lw.driver.runner: "),
+        (BASILISK | {"link": "b2udp"}, "choose from serial, ethertalk"),
+        (BASILISK | {"link": "ethertalk:a b"}, "is not an AppleTalk link"),
+        (BASILISK | {"time-limt": 5}, "did you mean 'time_limit'"),
+        (BASILISK | {"model": "iigs-laserwriter"}, "not a model of a Macintosh driver"),
+        (COMMAND | {"rom": "r"}, "takes no rom"),
+        (COMMAND | {"stand_in": False}, "needs the disk"),
+    ],
+)
+def test_a_mistake_in_the_bench_is_named(tmp_path, driver, message):
+    with pytest.raises(InputError, match=message):
+        load_bench(bench_with(tmp_path, driver))

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from inkproof.harness.errors import BenchError
+from inkproof.transports.appletalk.names import ANY
+from inkproof.transports.appletalk.uri import parse_link, parse_uri
 
 _RETRY_SECONDS = 0.1
 
@@ -31,11 +33,11 @@ def held(path: Path, what: str, wait: float = 0) -> Iterator[None]:
 
 @contextmanager
 def device_held(uri: str, wait: float) -> Iterator[None]:
-    """Holds the device that a URI reaches, whatever its settings and by whichever link's name."""
-    scheme, _, place = uri.partition("?")[0].partition(":")
-    if scheme.lower() in ("serial", "file"):
-        place = os.path.realpath(place)
-    digest = hashlib.sha256(f"{scheme}:{place}".lower().encode()).hexdigest()[:16]
+    """Holds the device that a URI reaches, whatever its settings and by whichever link's name.
+
+    For a printer behind a TashTalk, that is the TashTalk's serial port.
+    """
+    digest = hashlib.sha256(_device(uri).lower().encode()).hexdigest()[:16]
     path = Path(tempfile.gettempdir(), f"inkproof-{digest}.lock")
     try:
         os.close(os.open(path, os.O_CREAT | os.O_EXCL, 0o444))
@@ -44,6 +46,24 @@ def device_held(uri: str, wait: float) -> Iterator[None]:
         pass
     with held(path, f"the printer at {uri}", wait):
         yield
+
+
+def link_device(link: str) -> str:
+    """One spelling for each AppleTalk link."""
+    kind, target = parse_link(link)
+    return f"serial:{os.path.realpath(target)}" if kind == "tashtalk" else f"{kind}:{target}"
+
+
+def _device(uri: str) -> str:
+    scheme, _, place = uri.partition("?")[0].partition(":")
+    if scheme.lower() in ("pap", "adsp"):
+        printer = parse_uri(uri)
+        link = link_device(printer.link)
+        name = printer.address if printer.name.object == ANY else printer.name.object
+        return link if link.startswith("serial:") else f"{link} {name}@{printer.name.zone}"
+    if scheme.lower() in ("serial", "file"):
+        place = os.path.realpath(place)
+    return f"{scheme}:{place}"
 
 
 def _take(descriptor: int) -> bool:

@@ -9,10 +9,19 @@ from typing import NamedTuple, TextIO
 
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.printers import LaserWriterModel, PrinterModel
-from inkproof.harness.printers.dialogue import Attention, Dialogue, Failure, Patience, Receipt
+from inkproof.harness.printers.dialogue import (
+    Attention,
+    Dialogue,
+    Errand,
+    Failure,
+    Patience,
+    Receipt,
+)
 from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
 from inkproof.harness.printers.laserwriter.serial_channel import check_harmless
+from inkproof.lab import appletalk
 from inkproof.transports import Link, LinkError, Ticket, Transfer, UriError, link_class, open_link
+from inkproof.transports.appletalk import AppleTalkLink, Station
 
 __all__ = ["Patience", "PrintError", "Receipt", "check_uri", "print_job"]
 
@@ -24,6 +33,9 @@ _DIALOGUES = {
     ("imagewriter", "serial"): "imagewriter.dialogue.ImageWriterDialogue",
     ("stylewriter", "serial"): "stylewriter.dialogue.StyleWriterDialogue",
     ("stylewriter", "stream"): "stylewriter.dialogue.StyleWriterDialogue",
+    ("laserwriter", "pap"): "laserwriter.pap_dialogue.LaserWriterPapDialogue",
+    ("imagewriter", "pap"): "imagewriter.dialogue.CardDialogue",
+    ("stylewriter", "adsp"): "stylewriter.dialogue.AdapterDialogue",
 }
 _TURN_SECONDS = 0.2
 _ABANDON_SECONDS, _LONGEST_ABANDON_SECONDS = 1.0, 10.0
@@ -51,31 +63,37 @@ def print_job(
     attention: Callable[[str], None] | None = None,
     patience: Patience | None = None,
     raw: bool = False,
+    capture: Path | None = None,
+    station: Station | None = None,
 ) -> Receipt:
     """Prints a job. An error in the job itself is in the receipt, and is not raised.
 
     `progress` is given the bytes sent and the bytes in all. `attention` is told what the printer
     needs, such as "out of paper", while there is still time to see to it. With `raw`, nothing
-    is added to the job that the printer can do without.
+    is added to the job that the printer can do without. On AppleTalk, `capture` is a pcap file to
+    write, and a `station` that is lent for several jobs joins the network only once.
     """
-    started = time.monotonic()
-    patience = patience or Patience()
-    receipt = Receipt()
+    check_uri(uri, model)
+    started, patience, receipt = time.monotonic(), patience or Patience(), Receipt()
+    listeners = _Listeners(progress or _ignore, attention or _ignore)
     try:
         with ExitStack() as stack:
             log = stack.enter_context(wire_log.open("w", buffering=1)) if wire_log else None
-            link = stack.enter_context(closing(_open(uri, job, model, name)))
+            link = stack.enter_context(
+                appletalk.connection(uri, model, patience, listeners.attention, station, capture)
+                if appletalk.is_appletalk(uri)
+                else closing(open_link(uri, Ticket(name, len(job), model.baud, model.flow)))
+            )
+            stack.callback(lambda: _note_retries(link, receipt))
+            _check_job(job, model, link, uri)
             wire = _Wire(link, log, started)
-            listeners = _Listeners(progress or _ignore, attention or _ignore)
             if build := _dialogue_for(model, link, raw):
                 dialogue = build(job, model, name, patience, time.monotonic())
                 receipt = dialogue.receipt
-                _converse(dialogue, wire, listeners)
+                _converse(dialogue, wire, listeners, patience)
                 link.finish(patience.busy)
             else:
-                replies = _pour(job, wire, listeners, patience)
-                if isinstance(model, LaserWriterModel):
-                    _read_replies(replies, receipt)
+                _read_replies(_pour(job, wire, listeners, patience), model, receipt)
     except UriError as error:
         raise InputError(str(error)) from None
     except LinkError as error:
@@ -102,19 +120,20 @@ def _ignore(*news: object) -> None:
     """Stands in for a listener that was not given."""
 
 
-def _open(uri: str, job: bytes, model: PrinterModel, name: str) -> Link:
-    check_uri(uri, model)
-    with ExitStack() as stack:
-        link = open_link(uri, Ticket(name, len(job), model.baud, model.flow))
-        stack.callback(link.close)
-        _check_channel(link.channel, model, uri)
-        if isinstance(model, LaserWriterModel) and link.channel not in ("file", "serial"):
-            check_harmless(job)  # On a serial line, the dialogue checks this and more.
-        stack.pop_all()
-    return link
+def _check_job(job: bytes, model: PrinterModel, link: Link, uri: str) -> None:
+    _check_channel(link.channel, model, uri)
+    if isinstance(model, LaserWriterModel) and link.channel not in ("file", "serial"):
+        check_harmless(job)  # On a serial line, the dialogue checks this and more.
+
+
+def _note_retries(link: Link, receipt: Receipt) -> None:
+    if isinstance(link, AppleTalkLink):
+        receipt.retries = link.counts.retries
 
 
 def _check_channel(channel: str | None, model: PrinterModel, uri: str) -> None:
+    if appletalk.is_appletalk(uri):
+        appletalk.printer_uri(uri, model)
     if model.needs_dialogue and channel == "spool":
         raise InputError(
             f"{model.name} has to be asked for room as it prints, so it needs a two-way link, "
@@ -148,11 +167,14 @@ class _Wire:
         return transfer
 
 
-def _converse(dialogue: Dialogue, wire: _Wire, listeners: _Listeners) -> None:
+def _converse(dialogue: Dialogue, wire: _Wire, listeners: _Listeners, patience: Patience) -> None:
+    event = None
     try:
         while not dialogue.done:
             before = dialogue.progress
-            transfer = wire.exchange(dialogue.outgoing)
+            # The dialogue is waiting for an errand's answer, and not for the printer.
+            seconds = 0 if isinstance(event, Errand) else _TURN_SECONDS
+            transfer = wire.exchange(dialogue.outgoing, seconds)
             event = dialogue.advance(time.monotonic(), *transfer)
             if dialogue.progress != before:
                 listeners.progress(*dialogue.progress)
@@ -160,6 +182,8 @@ def _converse(dialogue: Dialogue, wire: _Wire, listeners: _Listeners) -> None:
                 raise PrintError(event.reason, dialogue.receipt)
             if isinstance(event, Attention):
                 listeners.attention(event.cause)
+            if isinstance(event, Errand):
+                appletalk.run_errand(event, wire.link, patience)
     finally:
         # Left open, half a job would take the start of the next one for its own end.
         if dialogue.mid_job:
@@ -214,7 +238,9 @@ def _pour(job: bytes, wire: _Wire, listeners: _Listeners, patience: Patience) ->
     return replies + (wire.exchange(b"", 0).received if wire.link.channel == "stream" else b"")
 
 
-def _read_replies(replies: bytes, receipt: Receipt) -> None:
+def _read_replies(replies: bytes, model: PrinterModel, receipt: Receipt) -> None:
+    if not isinstance(model, LaserWriterModel):
+        return
     reader = LineReader()
     receipt.messages = reader.feed(replies) + reader.finish()
     receipt.error = next(filter(None, map(job_error, receipt.messages)), None)

@@ -15,6 +15,8 @@ _LINKS = {
     "cups": "cups.CupsLink",
     "lpd": "lpd.LpdLink",
     "socket": "socket.SocketLink",
+    "pap": "appletalk.PapLink",
+    "adsp": "appletalk.AdspLink",
 }
 
 

@@ -38,8 +38,8 @@ class Link(ABC):
     """What is at the far end, which decides how a job is to be framed.
 
     `serial` is a printer's own serial port, `stream` something that carries bytes both ways,
-    `spool` something that only takes them, and `file` no printer at all. It is set on the class
-    unless only opening the link can tell.
+    `spool` something that only takes them, and `file` no printer at all. `pap` and `adsp` are
+    AppleTalk's two ways to a printer. It is set on the class unless only opening the link can tell.
     """
 
     @abstractmethod

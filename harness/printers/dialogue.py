@@ -1,6 +1,7 @@
 """What the host's side of a conversation with any printer yields and allows."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
 from inkproof.harness.printers.model import JobError
@@ -27,6 +28,8 @@ class Receipt:
     messages: list[str] = field(default_factory=list)
     seconds: float = 0
     error: JobError | None = None
+    retries: int | None = None
+    """How often packets were sent again, on a link that can tell."""
 
 
 class Attention(NamedTuple):
@@ -39,6 +42,42 @@ class Failure(NamedTuple):
     """The dialogue has given up."""
 
     reason: str
+
+
+class Need(Enum):
+    """What a dialogue can ask of an AppleTalk link, apart from carrying bytes."""
+
+    END_OF_FILE = auto()
+    """Send one after what has been written."""
+    DELIVERY = auto()
+    """Has the printer taken all that was written?"""
+    PRINTERS_END = auto()
+    """Has the printer answered every end of file with its own?"""
+    STATUS = auto()
+    """Does the printer give its status?"""
+    DRAINED = auto()
+    """Has the adapter passed everything on to the printer?"""
+
+
+class Report(NamedTuple):
+    """A printer's status. Only an ImageWriter tells of its ribbon."""
+
+    text: str
+    trouble: str | None = None
+    printing: bool = False
+    colour_ribbon: bool = False
+
+
+@dataclass
+class Errand:
+    """Whoever runs the dialogue fills in the answer, before the next `advance`."""
+
+    need: Need
+    yes: bool = False
+    report: Report | None = None
+
+
+Event = Attention | Failure | Errand | None
 
 
 class Dialogue(Protocol):
@@ -67,7 +106,7 @@ class Dialogue(Protocol):
 
     def advance(
         self, now: float, sent: int = 0, received: bytes = b"", stalled: bool = False
-    ) -> Attention | Failure | None:
+    ) -> Event:
         """`sent` counts bytes of `outgoing`; `stalled` says that flow control held them up."""
 
     def abandon(self) -> None:

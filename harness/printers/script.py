@@ -3,10 +3,18 @@
 from collections.abc import Generator
 from typing import TypeVar
 
-from inkproof.harness.printers.dialogue import Attention, Failure, Patience, Receipt
+from inkproof.harness.printers.dialogue import (
+    Attention,
+    Errand,
+    Event,
+    Failure,
+    Need,
+    Patience,
+    Receipt,
+)
 
 _Result = TypeVar("_Result")
-Steps = Generator[Attention | None, None, _Result]
+Steps = Generator[Attention | Errand | None, None, _Result]
 """Part of a script. It yields whenever it must wait for the next call of `advance`."""
 
 _CHUNK = 1024
@@ -40,7 +48,7 @@ class ScriptedDialogue:
 
     def advance(
         self, now: float, sent: int = 0, received: bytes = b"", stalled: bool = False
-    ) -> Attention | Failure | None:
+    ) -> Event:
         """`sent` counts bytes of `outgoing`; `stalled` says that flow control held them up."""
         self._now, self._stalled = now, stalled
         self._unsent = self._unsent[sent:]
@@ -58,7 +66,7 @@ class ScriptedDialogue:
 
     def _start(self, script: Steps[None]) -> None:
         self._script, self._failure = script, None
-        next(script)
+        next(script, None)
 
     def _hear(self, received: bytes) -> None:
         self._heard += received
@@ -70,6 +78,10 @@ class ScriptedDialogue:
             waiting = self._stoppage()
             while len(self._unsent) == left:
                 yield next(waiting)
+
+    def _ask_link(self, need: Need) -> Steps[bool]:
+        yield (errand := Errand(need))
+        return errand.yes
 
     def _pause(self, seconds: float) -> Steps[None]:
         until = self._now + seconds

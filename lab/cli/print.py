@@ -10,7 +10,9 @@ import click
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import paper_named
 from inkproof.harness.printers import printer_model
+from inkproof.harness.printers.dialogue import Receipt
 from inkproof.lab.cli._shared import json_option, paper_option, print_json, resources_option, warn
+from inkproof.lab.cli._text import printable
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -20,7 +22,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--printer", required=True, metavar="MODEL", help="A model's name, or a PPD file.")
 @click.option("--to", "uri", required=True, metavar="URI", help="Where the printer is.")
 @click.option("--raw", is_flag=True, help="FILE is a ready job: send it as it is.")
-@click.option("--capture", type=_FILE, help="Keep a copy of the job in this file.")
+@click.option("--capture", type=_FILE, help="Keep a pcap file on AppleTalk, or else the job.")
 @click.option("--wire-log", type=_FILE, help="Log the traffic, both ways, in this file.")
 @click.option("--driver", help="The driver model for a picture. [default: the printer's]")
 @click.option("--colour", is_flag=True, help="A colour ribbon or cartridge is fitted.")
@@ -46,8 +48,10 @@ def command(
     Examples:
       inkproof print drawing.pict --printer imagewriter-ii --to serial:/dev/ttyUSB0
       inkproof print job.ps --printer laserwriter --to cups://localhost/studio
+      inkproof print job.ps --printer laserwriter --to 'pap://Studio?link=ltoudp'
     """
     from inkproof.harness.drivers import driver_model
+    from inkproof.lab.appletalk import is_appletalk
     from inkproof.lab.jobs import setup_for
     from inkproof.lab.printing import print_job
     from inkproof.lab.sources import job_from_file, read_job
@@ -58,7 +62,7 @@ def command(
     )
     player = driver_model(driver or model.default_driver)
     job = read_job(file) if raw else job_from_file(file, player, model, setup, warn)
-    if capture:
+    if capture and not is_appletalk(uri):
         capture.write_bytes(job)
     with _progress_bar(file.name, len(job)) as bar:
         receipt = print_job(
@@ -70,16 +74,24 @@ def command(
             progress=bar,
             attention=warn,
             raw=raw,
+            capture=capture,
         )
     if as_json:
         error = receipt.error._asdict() if receipt.error else None
         print_json({"bytes": len(job), **asdict(receipt), "error": error})
     else:
         for message in receipt.messages:
-            click.echo("".join(c if c.isprintable() else "?" for c in message), err=True)
-        click.echo(f"sent {len(job)} bytes in {receipt.seconds:.1f} s")
+            click.echo(printable(message), err=True)
+        click.echo(_summary(len(job), receipt))
     if receipt.error:
         raise InputError(f"the printer gave the job up: {receipt.error}")
+
+
+def _summary(size: int, receipt: Receipt) -> str:
+    figures = [f"{size / max(receipt.seconds, 0.001) / 1000:.1f} kB/s"]
+    if receipt.retries is not None:
+        figures.append(f"{receipt.retries} {'retry' if receipt.retries == 1 else 'retries'}")
+    return f"sent {size} bytes in {receipt.seconds:.1f} s ({', '.join(figures)})"
 
 
 @contextmanager
@@ -92,6 +104,7 @@ def _progress_bar(title: str, size: int) -> Iterator[Callable[[int, int], None]]
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.DownloadColumn(),
+        progress.TransferSpeedColumn(),
         progress.TimeRemainingColumn(),
         progress.TextColumn("left"),
     )

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # A spooler asks for the page count after its last job, and should find the printer still there.
 _LINGER_SECONDS = 1.5
+_FAREWELL_SECONDS = 600
 _COUNT = click.IntRange(min=0)
 
 
@@ -35,7 +36,7 @@ _COUNT = click.IntRange(min=0)
     help="The folder for jobs and their pages.",
 )
 @click.option("--jobs", type=click.IntRange(min=1), help="Stop after this many jobs.")
-@click.option("--forward", metavar="URI", help="Also print each job there.")
+@click.option("--forward", metavar="URI", help="Also print there; PAP to PAP is passed on live.")
 @click.option("--baud", type=click.IntRange(min=50), help="Take data no faster than this line.")
 @click.option("--drain", type=click.IntRange(min=1), help="Print this many bytes a second.")
 @click.option("--paper-out-after", type=_COUNT, metavar="PAGES", help="Run out of paper.")
@@ -66,26 +67,36 @@ def command(
     Examples:
       inkproof serve --printer imagewriter-ii --on pty --out jobs
       inkproof serve --printer laserwriter --on lpd://127.0.0.1:5515/lp --out jobs
+      inkproof serve --printer laserwriter-iint --on 'pap://Studio?link=ltoudp' --out jobs
     """
     from inkproof.lab.printing import check_uri
-    from inkproof.lab.virtual import Faults, virtual_printer
+    from inkproof.lab.virtual import Faults, can_relay, virtual_printer
 
     model = printer_model(printer)
     if forward:
         check_uri(forward, model)
+    relay_to = forward if forward and can_relay(uri, forward) else None
     faults = Faults(paper_out_after, jam_after, vanish_after, offline=offline)
     finished: queue.SimpleQueue[FinishedJob] = queue.SimpleQueue()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with virtual_printer(
-        model, uri, paper_named(paper), faults=faults, baud=baud, drain=drain, on_job=finished.put
+        model,
+        uri,
+        paper_named(paper),
+        faults=faults,
+        baud=baud,
+        drain=drain,
+        on_job=finished.put,
+        relay_to=relay_to,
     ) as device:
         signal.signal(signal.SIGUSR1, lambda *_: device.attend())
         out.mkdir(parents=True, exist_ok=True)
         click.echo(f"ready {device.uri}")
         for job in itertools.islice(_arrivals(device, finished), jobs):
             stem = _save(job, out)
-            if forward:
+            if forward and not relay_to:
                 _forward(job, model, forward, stem)
+        device.wait_for_client(_FAREWELL_SECONDS)
         time.sleep(_LINGER_SECONDS)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from inkproof.harness.page import Page
+from inkproof.lab.appletalk import is_appletalk
 from inkproof.lab.bench import PrinterEntry
 from inkproof.lab.locks import device_held
 from inkproof.lab.macintosh.in_runs import RunMacintosh
@@ -12,7 +13,9 @@ from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import read_key
 from inkproof.lab.runs.attendant import Attendant
+from inkproof.lab.shared_stations import station_held
 from inkproof.lab.virtual import Faults, VirtualPrinter, virtual_printer
+from inkproof.transports.appletalk import Station
 
 _LOCK_WAIT = 10
 # Nobody refills a virtual printer, and a healthy one answers at once.
@@ -27,19 +30,26 @@ class Sender:
     ) -> None:
         self._folder, self._unit, self._entry, self._attendant = folder, unit, entry, attendant
         self._virtual: VirtualPrinter | None = None
+        self._uri = entry.uri
+        self._station: Station | None = None
         self._macintosh = RunMacintosh(unit.name, entry) if unit.runner else None
         if self._macintosh:
             self._macintosh.check_is_that_of(unit)
 
     def open(self, stack: ExitStack) -> None:
         entry = self._entry
-        if not entry.started_here:
-            stack.enter_context(device_held(entry.uri, _LOCK_WAIT))
-            return
-        faults = Faults(**entry.faults.model_dump()) if entry.faults else None
-        self._virtual = stack.enter_context(
-            virtual_printer(entry.printer_model, entry.uri.lower(), entry.paper_size, faults=faults)
-        )
+        if entry.started_here:
+            faults = Faults(**entry.faults.model_dump()) if entry.faults else None
+            self._virtual = stack.enter_context(
+                virtual_printer(
+                    entry.printer_model, entry.uri.lower(), entry.paper_size, faults=faults
+                )
+            )
+            self._uri = self._virtual.uri
+        if is_appletalk(self._uri):
+            self._station = stack.enter_context(station_held(self._uri, _LOCK_WAIT))
+        elif not entry.started_here:
+            stack.enter_context(device_held(self._uri, _LOCK_WAIT))
 
     def take_pages(self) -> list[Page]:
         """What a virtual printer has put out. A real one's paper is not ours to take."""
@@ -91,12 +101,13 @@ class Sender:
             receipt = print_job(
                 data,
                 entry.printer_model,
-                self._virtual.uri if self._virtual else entry.uri,
+                self._uri,
                 name=code,
                 wire_log=folder.path / attempt.wire_log,
                 progress=progress,
                 attention=lambda cause: self._attendant.tell(f"{self._unit.name}: {cause}"),
                 patience=_VIRTUAL_PATIENCE if self._virtual else None,
+                station=self._station,
             )
             fault = ""
         except Exception as error:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from inkproof.harness.page import Page
+from inkproof.transports.appletalk import CardStatus, Chunk
 
 
 @dataclass(frozen=True)
@@ -49,17 +50,13 @@ class Tray:
         return [self._sheets.get() for _ in range(self._sheets.qsize())]
 
 
-class Device(Protocol):
+class Mechanism(Protocol):
     """A printer without its port. Built as `(model, paper, faults, on_job, drain=None)`.
 
     `drain` is the bytes a second at which the buffer empties; None is as fast as can be.
     """
 
     tray: Tray
-    outgoing: bytearray
-    """Replies, XON and XOFF among them. The port removes what it has sent."""
-    stopped: bool
-    """Whether the printer has said stop, which is also the state of its ready line."""
     lost_bytes: int
     """How many bytes arrived when the buffer was full."""
 
@@ -70,9 +67,6 @@ class Device(Protocol):
     @property
     def working(self) -> bool:
         """Whether the buffer holds bytes that will be printed without anyone's help."""
-
-    def receive(self, data: bytes) -> None:
-        """Puts bytes from the line in the buffer, and loses those that do not fit."""
 
     def advance(self, now: float) -> None:
         """Does the work that is due. It is called every few milliseconds, and never blocks."""
@@ -85,3 +79,33 @@ class Device(Protocol):
 
     def close(self) -> None:
         """Switches the printer off."""
+
+
+class Device(Mechanism, Protocol):
+    """A printer as its serial port sees it."""
+
+    outgoing: bytearray
+    """Replies, XON and XOFF among them. The port removes what it has sent."""
+    stopped: bool
+    """Whether the printer has said stop, which is also the state of its ready line."""
+
+    def receive(self, data: bytes) -> None:
+        """Puts bytes from the line in the buffer, and loses those that do not fit."""
+
+
+class Card(Mechanism, Protocol):
+    """A printer as AppleTalk sees it."""
+
+    @property
+    def status(self) -> str | CardStatus:
+        """What anyone who asks is told."""
+
+    @property
+    def hungry(self) -> bool:
+        """Whether it is time to `take` more."""
+
+    def take(self, chunk: Chunk) -> None:
+        """Accepts one of the client's writes, whole."""
+
+    def replies(self) -> list[Chunk]:
+        """What is newly due to the client, a write each."""

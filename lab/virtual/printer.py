@@ -5,12 +5,14 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
-from inkproof.harness.errors import BenchError
+from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers import LaserWriterModel, PrinterModel
 from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript
+from inkproof.lab.virtual.appletalk import AppleTalkStation
 from inkproof.lab.virtual.device import Faults, FinishedJob
+from inkproof.lab.virtual.relay import can_relay
 from inkproof.lab.virtual.station import Station
 from inkproof.lab.virtual.stations import Unit, open_station
 
@@ -50,6 +52,11 @@ class VirtualPrinter:
             self._settled.wait(0 if self._ended else _SETTLE_SECONDS)
         self.check()
         return self._station.tray.take()
+
+    def wait_for_client(self, seconds: float) -> None:
+        """Waits for an AppleTalk client to close its connection, which outlasts its job."""
+        if isinstance(self._station, AppleTalkStation):
+            self._station.vacant.wait(seconds)
 
     def attend(self) -> None:
         """Does what a person would: loads paper, clears any jam and presses Select."""
@@ -106,18 +113,22 @@ def virtual_printer(
     baud: int | None = None,
     drain: float | None = None,
     on_job: Callable[[FinishedJob], None] | None = None,
+    relay_to: str | None = None,
 ) -> Iterator[VirtualPrinter]:
     """Switches a printer on for the length of the block.
 
     With `baud`, bytes arrive no faster than on such a line, and with `drain` the printer works
     through no more bytes than that in a second. A print server spools, and ignores both.
     `on_job` is called from the printer's thread as each job ends, before the host hears so.
+    On PAP, `relay_to` names another printer, which is sent everything and gives the replies.
     """
     # Fail here, where the cause is plain, and not later as a printer that goes quiet.
     model.imageable(paper)
     if isinstance(model, LaserWriterModel):
         find_ghostscript()
-    unit = Unit(model, paper, faults or Faults(), on_job, baud, drain)
+    if relay_to and not can_relay(uri, relay_to):
+        raise InputError("a conversation can only be relayed from PAP to PAP")
+    unit = Unit(model, paper, faults or Faults(), on_job, baud, drain, relay_to)
     with closing(open_station(uri, unit)) as station, closing(VirtualPrinter(station)) as printer:
         try:
             yield printer

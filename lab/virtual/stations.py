@@ -7,7 +7,9 @@ from typing import NamedTuple
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import PrinterModel, emulate
-from inkproof.lab.virtual.device import Device, Faults, FinishedJob
+from inkproof.lab.appletalk import printer_uri
+from inkproof.lab.virtual.appletalk import OWN_CABLE, AppleTalkStation
+from inkproof.lab.virtual.device import Card, Device, Faults, FinishedJob
 from inkproof.lab.virtual.lines import Line, PortLine, Rfc2217Line, SocketLine
 from inkproof.lab.virtual.listener import Listener
 from inkproof.lab.virtual.port import SerialStation
@@ -24,11 +26,18 @@ _DEVICES = {
     "imagewriter": "VirtualImageWriter",
     "stylewriter": "VirtualStyleWriter",
 }
+_CARDS = {
+    "laserwriter": "laserwriter_card.LaserWriterCard",
+    "imagewriter": "raster_cards.ImageWriterCard",
+    "stylewriter": "raster_cards.StyleWriterAdapter",
+}
 _ON_THIS_MACHINE = {
     "virtual:serial": "pty",
     "virtual:rfc2217": "rfc2217://127.0.0.1:0",
     "virtual:socket": "socket://127.0.0.1:0",
     "virtual:lpd": "lpd://127.0.0.1:0/lp",
+    "virtual:pap": f"pap://inkproof?link={OWN_CABLE}",
+    "virtual:adsp": f"adsp://inkproof?link={OWN_CABLE}",
 }
 
 
@@ -41,6 +50,13 @@ class Unit(NamedTuple):
     on_job: Callable[[FinishedJob], None] | None
     baud: int | None
     drain: float | None
+    relay_to: str | None = None
+
+    def card(self) -> Card:
+        module, _, name = _CARDS[self.model.family].partition(".")
+        build = getattr(importlib.import_module(f"{__package__}.{module}"), name)
+        card: Card = build(self.model, self.paper, self.faults, self.on_job, self.drain)
+        return card
 
     def device(self) -> Device:
         family = self.model.family
@@ -102,10 +118,18 @@ def _lpd(uri: str, unit: Unit) -> Station:
     return _print_server(Listener(parse_address(uri, 515, "lpd://127.0.0.1:5515/lp")), unit)
 
 
+def _appletalk(uri: str, unit: Unit) -> Station:
+    place = printer_uri(uri, unit.model, typed=True)
+    relay_to = printer_uri(unit.relay_to, unit.model) if unit.relay_to else None
+    return AppleTalkStation(unit.card(), place, unit.faults, bool(unit.baud), relay_to)
+
+
 _STATIONS: dict[str, Callable[[str, Unit], Station]] = {
     "pty": _pty,
     "serial": _serial,
     "rfc2217": _rfc2217,
     "socket": _socket,
     "lpd": _lpd,
+    "pap": _appletalk,
+    "adsp": _appletalk,
 }

@@ -31,9 +31,10 @@ def job_for(model):
     [
         (name, place)
         for name in ("laserwriter", "imagewriter", "imagewriter-lq", "stylewriter-ii")
-        for place in ("serial", "rfc2217", "socket", "lpd")
-        if (name, place) != ("stylewriter-ii", "lpd")
-    ],
+        for place in ("serial", "rfc2217", "socket", "lpd", "pap")
+        if name != "stylewriter-ii" or place not in ("lpd", "pap")
+    ]
+    + [("stylewriter-ii", "adsp")],
 )
 def test_two_jobs_make_their_pages(name, place):
     model = printer_model(name)

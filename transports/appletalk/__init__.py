@@ -4,7 +4,7 @@ These names are the blocking surface. Only `ports`, `pump`, `worker` and `virtua
 """
 
 from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.errors import Step, StepError
+from inkproof.transports.appletalk.errors import BusyError, Step, StepError
 from inkproof.transports.appletalk.links import AdspLink, AppleTalkLink, PapLink
 from inkproof.transports.appletalk.names import Entity, Name
 from inkproof.transports.appletalk.servers import AdapterServer, PapServer, Session
@@ -19,6 +19,7 @@ __all__ = [
     "Address",
     "AdspLink",
     "AppleTalkLink",
+    "BusyError",
     "CardStatus",
     "Chunk",
     "Counts",

@@ -34,3 +34,7 @@ class StepError(LinkError):
     def __init__(self, step: Step, problem: str, cause: str = "") -> None:
         self.step, self.problem, self.cause = step, problem, cause or _USUAL_CAUSES[step]
         super().__init__(f"{step}: {problem}. Usual cause: {self.cause}")
+
+
+class BusyError(StepError):
+    """The printer answers, but has another client."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from inkproof.transports.appletalk.adapter import AdapterCall, Attention
 from inkproof.transports.appletalk.adsp import AdspConnection
-from inkproof.transports.appletalk.errors import Step, StepError
+from inkproof.transports.appletalk.errors import BusyError, Step, StepError
 from inkproof.transports.appletalk.pap import PapConnection
 from inkproof.transports.appletalk.pap_client import PapCall
 from inkproof.transports.appletalk.station import Station
@@ -54,6 +54,11 @@ class AppleTalkLink(Link):
     @property
     def counts(self) -> Counts:
         return self._stream.counts
+
+    @property
+    def delivered(self) -> bool:
+        """Whether the printer is known to have all that was written."""
+        return self._stream.delivered
 
     def status(self, timeout: float = 12) -> Status:
         return self.station.status(self.printer, timeout)
@@ -110,7 +115,7 @@ class AppleTalkLink(Link):
             said = f" ({call.status.text})" if isinstance(call, PapCall) and call.status else ""
             problem = f"{self.printer.name.object} is still busy after {timeout:g} s{said}"
             cause = "another job is printing, or one was cut off within the last two minutes"
-            raise StepError(Step.OPEN, problem, cause)
+            raise BusyError(Step.OPEN, problem, cause)
         problem = call.failure or f"{self.printer.address} gives no connection in {timeout:g} s"
         raise self.station.silence(Step.OPEN, problem)
 
@@ -198,7 +203,7 @@ class PapLink(AppleTalkLink):
 class AdspLink(AppleTalkLink):
     """The bytes of a StyleWriter's serial line. What one `exchange` takes is one ADSP message."""
 
-    channel = "stream"
+    channel = "adsp"
     _scheme = "adsp"
     _stream: AdspConnection
 

@@ -129,4 +129,8 @@ class PapListener:
 
     def _status_for(self, asker: Address) -> bytes:
         another = self.connection and not self._node.same_node(asker, self.connection.peer)
-        return pascal(encode_status(self.status, bool(another)))
+        status = self.status
+        # Data that its owner has yet to see must not pass for printed.
+        if isinstance(status, CardStatus) and self.connection and self.connection.readable:
+            status |= CardStatus.PRINTING
+        return pascal(encode_status(status, bool(another)))

@@ -28,17 +28,13 @@ class Pump:
         self.heard_anything = False
         self._failure: str | None = None
         self._changed = threading.Condition()
-        self._capture: BinaryIO | None = None
+        self._captures: list[BinaryIO] = []
         with ExitStack() as undo:
             self.port = _open_port(link, timeout, undo)
             data_link = self.port.data_link(Clock(time.monotonic()), Random(), server)
+            self._link_type = pcap.ETHERNET if data_link.extended else pcap.LOCALTALK
             if capture:
-                try:
-                    self._capture = undo.enter_context(capture.open("wb", buffering=0))
-                    link_type = pcap.ETHERNET if data_link.extended else pcap.LOCALTALK
-                    self._capture.write(pcap.header(link_type))
-                except OSError as error:
-                    raise LinkError(f"cannot write {capture}: {error.strerror}") from None
+                undo.enter_context(self.capturing(capture))
             self.node = Stack(data_link, zone)
             self._worker = Worker(f"AppleTalk on {link}", self._step)
             self._worker.start()
@@ -58,6 +54,23 @@ class Pump:
                         self._flush()
                     if self.port.backed_up or self.node.clock.next_due < due:
                         self._worker.wake()
+
+    @contextmanager
+    def capturing(self, path: Path) -> Iterator[None]:
+        """Writes every frame to a pcap file for the length of the block."""
+        with ExitStack() as stack:
+            try:
+                file = stack.enter_context(path.open("wb", buffering=0))
+                file.write(pcap.header(self._link_type))
+            except OSError as error:
+                raise LinkError(f"cannot write {path}: {error.strerror}") from None
+            with self._changed:
+                self._captures.append(file)
+            try:
+                yield
+            finally:
+                with self._changed:
+                    self._captures.remove(file)
 
     def wait(self, ready: Callable[[], object], timeout: float) -> bool:
         """Whether `ready` came true in time. It raises LinkError if the link breaks first."""
@@ -102,8 +115,8 @@ class Pump:
         self.port.send(frames, link.address.node)
 
     def _record(self, frames: list[bytes]) -> None:
-        if self._capture and frames:
-            self._capture.write(b"".join(pcap.record(frame, time.time()) for frame in frames))
+        for capture in self._captures if frames else ():
+            capture.write(b"".join(pcap.record(frame, time.time()) for frame in frames))
 
     def _fail(self, reason: str) -> None:
         self._failure = self._failure or reason

@@ -36,6 +36,12 @@ class Session:
         """Bytes written that the client has not yet asked for."""
         return self._stream.queued
 
+    @property
+    def readable(self) -> bool:
+        """Whether `read` has news: data, the end of a job, or the end of the connection."""
+        with self._pump.turn():
+            return self._stream.readable or self._stream.closed
+
     def read(self, timeout: float) -> Chunk | None:
         """An empty chunk if nothing comes in time, and None once the client has closed.
 

@@ -4,6 +4,9 @@ from enum import Enum
 
 from inkproof.harness.printers.dialogue import Attention, Failure, Patience, Receipt
 from inkproof.harness.printers.laserwriter.messages import (
+    COUNT_QUERY,
+    MOST_MESSAGES,
+    PASSING,
     LineReader,
     fields,
     job_error,
@@ -18,18 +21,11 @@ from inkproof.harness.printers.laserwriter.serial_channel import (
     check_sendable,
     unframed,
 )
-from inkproof.harness.printers.laserwriter.syntax import literal
+from inkproof.harness.printers.laserwriter.syntax import job_label
 from inkproof.harness.printers.model import PrinterModel
 
-_COUNT_QUERY = (
-    b"%!\n(%%[ pagecount: ) print statusdict begin pagecount end 20 string cvs print "
-    b"( ]%%\\n) print flush\n"
-)
 _POLL_SECONDS = 1.0
 _CHUNK = 1024
-_MOST_MESSAGES = 1000
-# The printer reports these as errors, but they pass without anyone's help.
-_PASSING = {"warming up", "resetting printer"}
 # Parity is ignored, and without flow control in the port these two arrive as data.
 _SEVEN_BITS = bytes(range(128)) * 2
 _FLOW_BYTES = XON + XOFF
@@ -57,8 +53,7 @@ class SerialDialogue:
         job = unframed(job)
         check_sendable(job)
         self.receipt = Receipt()
-        label = f"%!\nstatusdict /jobname {literal(name[:80])} put\n".encode()
-        self._job = label + job + b"\n" + END_OF_JOB
+        self._job = job_label(name) + job + b"\n" + END_OF_JOB
         self._job_size = len(job)
         self._patience = patience
         self._reader = LineReader()
@@ -140,7 +135,7 @@ class SerialDialogue:
     def _read(self, line: str) -> None:
         found = fields(line)
         cause = printer_error(line)
-        if cause and cause.lower() not in _PASSING:
+        if cause and cause.lower() not in PASSING:
             if self._trouble is None:
                 self._trouble_at = self._now
             if cause != self._trouble:
@@ -159,15 +154,15 @@ class SerialDialogue:
             self._read_count(found.get("pagecount", ""))
 
     def _keep(self, line: str) -> None:
-        if len(self.receipt.messages) < _MOST_MESSAGES:
+        if len(self.receipt.messages) < MOST_MESSAGES:
             self.receipt.messages.append(line)
 
     def _read_status(self, status: str, source: str) -> None:
         self._status = status
         if self._stage is _Stage.SETTLING and (status == "idle" or "serial" not in source):
-            self._enter(_Stage.COUNTING_AFTER, _COUNT_QUERY + END_OF_JOB)
+            self._enter(_Stage.COUNTING_AFTER, COUNT_QUERY + END_OF_JOB)
         elif self._stage is _Stage.WAKING and status == "idle":
-            self._enter(_Stage.COUNTING_BEFORE, _COUNT_QUERY + END_OF_JOB)
+            self._enter(_Stage.COUNTING_BEFORE, COUNT_QUERY + END_OF_JOB)
         elif self._stage is _Stage.WAKING and status in ("busy", "waiting"):
             # Nobody else is on this line, so a job from it has been abandoned. A job that came
             # by another port is somebody's, and is waited for.

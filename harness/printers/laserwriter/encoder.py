@@ -24,6 +24,8 @@ save 6 1 roll translate /row 3 index 2 index mul 7 add 8 idiv string def
 def encode(pages: Sequence[Page], paper: Paper) -> bytes:
     """Each page starts at the paper's top left corner, and has its own resolution."""
     lines = ["%!PS-Adobe-3.0", f"%%Pages: {len(pages)}", "%%EndComments", _PROLOGUE, "%%EndProlog"]
+    # A IIf or IIg starts with a smaller imageable area, and would crop the page.
+    lines += ["%%BeginSetup", f"/{paper.name} where {{pop {paper.name}}} if", "%%EndSetup"]
     for number, page in enumerate(pages, 1):
         across, down = (POINTS_PER_INCH / value for value in page.dpi)
         lines += [

@@ -20,12 +20,14 @@ from inkproof.harness.printers.model import JobError
 
 # Pages are kept at a byte a pixel, so a fine resolution lowers the limit on their number.
 _PIXELS_A_JOB = 1 << 30
+_MOST_LASTING_BYTES = 16 << 20
 
 
 class Output(NamedTuple):
-    """Bytes that the job wrote to the back channel."""
+    """Bytes that the job wrote to the back channel. `flushed` asks for all so far to be sent."""
 
     data: bytes
+    flushed: bool = False
 
 
 Event = Output | Page | JobError
@@ -36,6 +38,10 @@ class Interpreter:
 
     Unless it is `interactive`, it reads ahead. That is several times faster, but a job's replies
     may then wait for the end of its input.
+
+    `lasting` is the printer's memory: the jobs that have used `exitserver`. They run again, unseen,
+    before this one, which joins them if it does the same. One process for all jobs would lose them
+    whenever a job had to be killed.
     """
 
     def __init__(
@@ -47,6 +53,8 @@ class Interpreter:
         page_count: int = 0,
         limits: Limits | None = None,
         interactive: bool = True,
+        lasting: list[bytes] | None = None,
+        source: str = "serial 25",
     ) -> None:
         self.finished = False
         self._model, self._paper, self._limits = model, paper, limits or Limits()
@@ -57,10 +65,16 @@ class Interpreter:
         self._input_ended = False
         self._unparsed = b""
         self._output_size = 0
+        self._lasting = [] if lasting is None else lasting
+        self._room = _MOST_LASTING_BYTES - sum(map(len, self._lasting))
+        self._replaying, self._lasts = bool(lasting), False
+        self._fed = bytearray()
         with ExitStack() as stack:
             self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory("", "inkproof-")))
             pipe = subprocess.PIPE
-            arguments = self._arguments(page_count)
+            for number, job in enumerate(self._lasting, 1):
+                (self._folder / f"lasting-{number}").write_bytes(job)
+            arguments = self._arguments(page_count, source)
             arguments += ["-c", "runjob"] if interactive else [ghostscript.BUFFERED_INPUT]
             self._process = ghostscript.start(arguments, self._folder, self._limits, pipe, pipe)
             stack.enter_context(self._process)
@@ -77,10 +91,10 @@ class Interpreter:
         return not self._unsent
 
     def feed(self, data: bytes) -> None:
-        self._unsent += self._filter.feed(data) if self._filter else data
+        self._queue(self._filter.feed(data) if self._filter else data)
 
     def end_input(self) -> None:
-        self._unsent += self._filter.finish() if self._filter else b""
+        self._queue(self._filter.finish() if self._filter else b"")
         self._input_ended = True
 
     def descriptors(self) -> tuple[list[int], list[int]]:
@@ -102,6 +116,8 @@ class Interpreter:
             self.finished = True
             said = self._unparsed.decode("latin-1")
             error = ghostscript.exit_error(self._process.wait(), self._folder, said)
+            if error is None:
+                self._remember()
             return [error] if error else []
         self._output_size += len(data)
         if self._output_size > self._limits.output:
@@ -111,6 +127,16 @@ class Interpreter:
 
     def close(self) -> None:
         self._resources.close()
+
+    def _queue(self, code: bytes) -> None:
+        self._unsent += code
+        if len(self._fed) <= self._room:
+            self._fed += code
+
+    def _remember(self) -> None:
+        if self._lasts and len(self._fed) <= self._room:
+            self._lasting.append(bytes(self._fed))
+        self._lasts = False
 
     def _send(self) -> None:
         if self._stdin.closed:
@@ -131,7 +157,7 @@ class Interpreter:
         rest = self._unparsed + data
         while True:
             output, mark, rest = rest.partition(b"\0")
-            if output:
+            if output and not self._replaying:
                 events.append(Output(output))
             if b"\n" not in rest:
                 self._unparsed = mark + rest
@@ -141,10 +167,23 @@ class Interpreter:
 
     def _announced(self, line: bytes) -> list[Event]:
         match line.decode("latin-1").strip().split(" ", 2):
+            case ["replayed"]:
+                self._replaying, self._output_size = False, 0
+                return []
+            case _ if self._replaying:
+                return []
+            case ["exitserver"]:
+                self._lasts = True
+                return []
+            case ["flush"]:
+                return [Output(b"", flushed=True)]
             case ["page", number, copies] if number.isdecimal() and copies.isdecimal():
                 page = self._read_page(int(number))
                 return [page] * min(int(copies), self._limits.pages) if page else []
             case ["error", name, command]:
+                # Run again, a job that met the limit would end every later one.
+                self._lasts = self._lasts and name != "pagelimit"
+                self._remember()
                 return [as_on_level1(JobError(name, command))]
         return [Output(line + b"\n")]
 
@@ -163,7 +202,7 @@ class Interpreter:
         pixels[:, : round(area.left * across)] = pixels[:, round(area.right * across) :] = 255
         return Page(pixels, self._dpi)
 
-    def _arguments(self, page_count: int) -> list[str]:
+    def _arguments(self, page_count: int, source: str) -> list[str]:
         model, paper, (width, height) = self._model, self._paper, self._size
         area = model.imageable(paper)
         margins = (area.left, paper.height - area.bottom, paper.width - area.right, area.top)
@@ -180,6 +219,8 @@ class Interpreter:
             "margins": f"[{' '.join(f'{margin:f}' for margin in margins)}]",
             "pixels": f"[{width} {height}]",
             "pagecount": page_count,
+            "source": literal(source),
+            "lasting": len(self._lasting),
             "sheetlimit": min(self._limits.pages, _PIXELS_A_JOB // (width * height)),
         }
         entries = " ".join(f"/{key} {value}" for key, value in figures.items())
@@ -188,6 +229,9 @@ class Interpreter:
             "-sDEVICE=pbmraw",
             "-sOutputFile=page-%d",
             "--permit-file-read=page-*",
+            "--permit-file-read=lasting-*",
+            # Grey is 0.3 R + 0.59 G + 0.11 B, and not what a colour profile makes of it.
+            "-dUseFastColor",
             "-dMaxBitmap=100000000",
             f"-r{self._dpi[0]:f}x{self._dpi[1]:f}",
             f"-g{width}x{height}",

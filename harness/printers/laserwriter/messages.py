@@ -5,6 +5,13 @@ import re
 from inkproof.harness.printers.model import JobError
 
 FLUSHING = "%%[ Flushing: rest of job (to end-of-file) will be ignored ]%%"
+COUNT_QUERY = (
+    b"%!\n(%%[ pagecount: ) print statusdict begin pagecount end 20 string cvs print "
+    b"( ]%%\\n) print flush\n"
+)
+PASSING = frozenset({"warming up", "resetting printer"})
+"""The printer reports these as errors, but they pass without anyone's help."""
+MOST_MESSAGES = 1000
 
 _OPEN = "%%["
 _STATUS = re.compile(r"%%\[(?:(?!%%\[)[^\n])*?\bstatus *:(?:(?!%%\[)[^\n])*?\]%%\n", re.I)

@@ -23,6 +23,11 @@ def literal(text: str) -> str:
     return f"({''.join(escaped)})"
 
 
+def job_label(name: str) -> bytes:
+    """Goes ahead of a job, so that the printer's status names it."""
+    return f"%!\nstatusdict /jobname {literal(name[:80])} put\n".encode()
+
+
 def executable_names(job: bytes) -> set[bytes]:
     """The names that a job's code runs, leaving out those that it only quotes."""
     code = b" ".join(piece for is_code, piece in _Splitter().split(job) if is_code)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import LETTER
-from inkproof.harness.printers.dialogue import Attention, Patience
+from inkproof.harness.printers.dialogue import Attention, Need, Patience
 from inkproof.harness.printers.script import GiveUpError, ScriptedDialogue, Steps
 from inkproof.harness.printers.stylewriter import commands
 from inkproof.harness.printers.stylewriter.machine import Machine
@@ -15,7 +15,7 @@ _RESET_SECONDS = 2.0
 _POLL_SECONDS = 0.1
 _RESUME_SECONDS = 5.0
 # Bits whose meaning the sources dispute, or which a healthy printer shows, are left out.
-_ERRORS = {
+ERROR_CAUSES = {
     commands.NO_PAPER: "out of paper",
     commands.PAPER_JAM: "paper jam",
     commands.CARTRIDGE_JAM: "cartridge jam",
@@ -68,8 +68,7 @@ class StyleWriterDialogue(ScriptedDialogue):
 
     def _send_command(self, command: bytes) -> Steps[None]:
         if command[:1] in (commands.BLACK_BAND, commands.COLOUR_BAND, commands.BLOCK):
-            needed = len(command) + RESERVE
-            yield from self._wait("take more of the job", lambda s: self._has_room(s, needed))
+            yield from self._await_room(len(command) + RESERVE)
         elif command == commands.END_PAGE:
             yield from self._wait("print the page", lambda s: self._has_room(s, None))
         yield from self._send(command, of_job=True)
@@ -80,6 +79,9 @@ class StyleWriterDialogue(ScriptedDialogue):
             in_colour = any(other.startswith(commands.COLOUR_BAND) for other in self._commands)
             if in_colour and not cartridge & commands.COLOUR_FITTED:
                 raise GiveUpError("the job is in colour, but the cartridge is black")
+
+    def _await_room(self, needed: int) -> Steps[None]:
+        yield from self._wait("take more of the job", lambda s: self._has_room(s, needed))
 
     def _has_reset(self, state: _State) -> bool:
         """The printer has yet to name itself, so any model's way of being ready will do."""
@@ -130,7 +132,7 @@ class StyleWriterDialogue(ScriptedDialogue):
             state = yield from self._poll()
 
     def _trouble(self, state: _State) -> str | None:
-        causes = [cause for bit, cause in _ERRORS.items() if state.errors & bit]
+        causes = [cause for bit, cause in ERROR_CAUSES.items() if state.errors & bit]
         if state.status & commands.CARRIAGE_BLOCKED:
             causes.append("carriage blocked")
         if self._model.has_sensors and state.status & commands.DOOR_OPEN:
@@ -157,6 +159,20 @@ class StyleWriterDialogue(ScriptedDialogue):
                 )
             yield None
         return bytes(self._heard)
+
+
+class AdapterDialogue(StyleWriterDialogue):
+    """Through Apple's network adapter, whose own buffer the printer's room does not count."""
+
+    def _await_room(self, needed: int) -> Steps[None]:
+        deadline = self._now + self._patience.busy
+        while not (yield from self._ask_link(Need.DRAINED)):
+            if self._now > deadline:
+                raise GiveUpError(
+                    f"the adapter has passed nothing on for {self._patience.busy:g} s"
+                )
+            yield from self._pause(_POLL_SECONDS)
+        yield from super()._await_room(needed)
 
 
 def _checked_commands(job: bytes, model: StyleWriterModel) -> list[bytes]:

@@ -105,3 +105,13 @@ def test_it_refuses_to_start_without_what_it_needs(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(BenchError, match="ghostscript"), virtual_printer(MODEL, "pty", LETTER):
         pass
+
+
+def test_what_follows_exitserver_outlasts_even_a_job_that_is_interrupted(port):
+    port.write(b"serverdict begin 0 exitserver /x 42 def\x04")
+    assert b"permanent state may be changed" in port.read_until(b"\x04")
+    port.write(b"/x 0 def (go) = flush {} loop\n")
+    assert port.readline() == b"go\r\n"
+    port.write(b"\x03\x04x =\x04")
+    assert b"interrupt" in port.read_until(b"\x04")
+    assert port.read_until(b"\x04") == b"42\r\n\x04"

@@ -5,9 +5,10 @@ import pytest
 
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import A4, LETTER
-from inkproof.harness.printers import PRINTERS, emulate, printer_model
-from inkproof.harness.printers.laserwriter import emulator
+from inkproof.harness.printers import emulate, printer_model
+from inkproof.harness.printers.laserwriter import emulator, encoder
 from inkproof.harness.printers.laserwriter.ghostscript import Limits
+from inkproof.harness.printers.laserwriter.models import LASERWRITERS
 
 FIRST = printer_model("laserwriter")
 IINT = printer_model("laserwriter-iint")
@@ -43,7 +44,7 @@ def test_the_resolution_can_differ_across_and_down():
     assert ink_box(page) == pytest.approx((144, 576, 288, 648), abs=1)
 
 
-@pytest.mark.parametrize("model", PRINTERS.values(), ids=PRINTERS)
+@pytest.mark.parametrize("model", LASERWRITERS, ids=lambda model: model.name)
 def test_initclip_does_not_escape_the_imageable_area(model):
     flood = "initclip 0 0 moveto 999 0 lineto 999 999 lineto 0 999 lineto fill showpage"
     (page,) = run(flood, model, A4, (144, 144)).pages
@@ -281,3 +282,18 @@ def test_level_1_operators_work_without_level_2(code):
 def test_grestoreall_keeps_the_page():
     (page,) = run(SQUARE + "72 72 square grestoreall showpage").pages
     assert cover(page, 72, 72) == 1
+
+
+@pytest.mark.parametrize("model", [FIRST, IINT])
+@pytest.mark.parametrize(
+    ("colour", "grey"), [("1 1 0", 0.89), ("1 0 0", 0.3), ("0 1 0", 0.59), ("0 0 1", 0.11)]
+)
+def test_a_colour_prints_as_its_weighted_grey(model, colour, grey):
+    done = run(f"{SQUARE} {colour} setrgbcolor 72 144 square currentgray = showpage", model)
+    assert float(done.messages[0]) == pytest.approx(grey, abs=0.001)
+    assert 1 - cover(done.pages[0], 72, 144) == pytest.approx(grey, abs=0.04)
+
+
+def test_a_job_chooses_its_paper_as_some_printers_start_with_a_smaller_area():
+    (page,) = run("showpage").pages
+    assert b"/letter where {pop letter} if" in encoder.encode([page], LETTER)

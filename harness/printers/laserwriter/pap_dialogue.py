@@ -1,0 +1,87 @@
+"""The host's side of printing to a LaserWriter over PAP, without the I/O."""
+
+from inkproof.harness.printers.dialogue import Need, Patience
+from inkproof.harness.printers.laserwriter.messages import (
+    COUNT_QUERY,
+    MOST_MESSAGES,
+    PASSING,
+    LineReader,
+    fields,
+    job_error,
+)
+from inkproof.harness.printers.laserwriter.serial_channel import unframed
+from inkproof.harness.printers.laserwriter.syntax import job_label
+from inkproof.harness.printers.model import PrinterModel
+from inkproof.harness.printers.pap import POLL_SECONDS, PapDialogue
+from inkproof.harness.printers.script import Steps
+
+_PIECE = 4096
+_BETWEEN_JOBS = ("idle", "waiting")
+_QUIET_POLLS = 3
+
+
+class LaserWriterPapDialogue(PapDialogue):
+    """Counts the printer's pages, sends the job and counts again, all on one connection."""
+
+    _passing = PASSING
+
+    def __init__(
+        self, job: bytes, model: PrinterModel, name: str, patience: Patience, now: float
+    ) -> None:
+        self._job, self._label = unframed(job), job_label(name)
+        super().__init__(len(self._job), patience, now)
+        self._reader = LineReader()
+        self._count: int | None = None
+        self._counting = self._job_began = False
+        self._start(self._print())
+
+    def abandon(self) -> None:
+        """Is never due, as closing the connection ends its job."""
+
+    def _print(self) -> Steps[None]:
+        self.receipt.pages_before = yield from self._count_pages()
+        self._job_began = True
+        yield from self._send(self._label)
+        for start in range(0, len(self._job), _PIECE):
+            if self.receipt.error:
+                break  # The printer would throw the rest away.
+            yield from self._send(self._job[start : start + _PIECE], of_job=True)
+        yield from self._end("finish the job")
+        yield from self._await_rest()
+        self.receipt.pages_after = yield from self._count_pages()
+
+    def _count_pages(self) -> Steps[int | None]:
+        self._count, self._counting = None, True
+        yield from self._send(COUNT_QUERY)
+        yield from self._end("give its page count")
+        self._counting = False
+        return self._count
+
+    def _end(self, aim: str) -> Steps[None]:
+        """Some printers never answer an end of file. They have finished when they stay idle."""
+        yield from self._ask_link(Need.END_OF_FILE)
+        since = polled_at = self._now
+        quiet = 0
+        while quiet < _QUIET_POLLS and not (yield from self._ask_link(Need.PRINTERS_END)):
+            if self._now - polled_at >= POLL_SECONDS:
+                delivered = yield from self._ask_link(Need.DELIVERY)
+                report = yield from self._sound_status()
+                state = fields(f"%%[{report.text}]%%").get("status", "").lower()
+                quiet = quiet + 1 if delivered and state in _BETWEEN_JOBS else 0
+                polled_at = self._now
+                self._check_overdue(since, aim, report)
+        for line in self._reader.finish():
+            self._read(line)
+
+    def _hear(self, received: bytes) -> None:
+        for line in self._reader.feed(received):
+            self._read(line)
+
+    def _read(self, line: str) -> None:
+        count = fields(line).get("pagecount")
+        if self._counting and count is not None:
+            self._count = int(count) if count.isdecimal() else None
+        elif self._job_began and not (self._counting and "pagecount" in line):
+            if len(self.receipt.messages) < MOST_MESSAGES:
+                self.receipt.messages.append(line)
+            self.receipt.error = self.receipt.error or job_error(line)

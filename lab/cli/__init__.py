@@ -32,6 +32,8 @@ _COMMANDS = (
     "print",
     "emulate",
     "serve",
+    "discover",
+    "doctor",
 )
 
 

@@ -100,3 +100,9 @@ def test_what_to_set_up_is_named(monkeypatch, error, message):
 def test_a_uri_without_numbers():
     with pytest.raises(UriError, match="as lsusb shows"):
         open_link("usb://Apple/Printer")
+
+
+def test_discovery_lists_the_printer_and_leaves_the_kernels_driver_on_it(host):
+    program = "from inkproof.lab.discovery import discover\n"
+    said, received, events = host(program + "print([f.uri for f in discover(kinds=['usb']).found])")
+    assert (said.splitlines()[0], received, events) == ("['usb://1209:0001']", b"", [])

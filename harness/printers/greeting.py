@@ -1,0 +1,59 @@
+"""For each family, a question that prints nothing, changes nothing and proves a serial line."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from inkproof.harness.printers.dialogue import Report
+from inkproof.harness.printers.imagewriter.commands import SELF_ID
+from inkproof.harness.printers.imagewriter.dialogue import IDENTITY
+from inkproof.harness.printers.imagewriter.models import ImageWriterModel
+from inkproof.harness.printers.laserwriter.messages import LineReader, fields, printer_error
+from inkproof.harness.printers.laserwriter.serial_channel import STATUS_REQUEST
+from inkproof.harness.printers.model import PrinterModel
+from inkproof.harness.printers.stylewriter import commands
+from inkproof.harness.printers.stylewriter.dialogue import ERROR_CAUSES
+
+_SEVEN_BITS = bytes(range(128)) * 2
+
+
+class Greeting(NamedTuple):
+    """`read` is given all that has come back, and gives None until that holds the answer."""
+
+    question: bytes
+    read: Callable[[bytes], Report | None]
+
+
+def greeting_for(model: PrinterModel) -> Greeting | None:
+    """None is for a printer that never says anything."""
+    if isinstance(model, ImageWriterModel) and not model.identity:
+        return None
+    return _GREETINGS[model.family]
+
+
+def _read_status(heard: bytes) -> Report | None:
+    for line in LineReader().feed(heard.translate(_SEVEN_BITS)):
+        if status := fields(line).get("status"):
+            return Report(f"status: {status}", printer_error(line))
+    return None
+
+
+def _read_identity(heard: bytes) -> Report | None:
+    found = IDENTITY.search(heard)
+    return Report(f"it is {found[1].decode()}") if found else None
+
+
+def _read_errors(heard: bytes) -> Report | None:
+    """The byte of errors is answered at once, and so comes ahead of the printer's name."""
+    # A printer that is in trouble may not get as far as its name.
+    if heard and (causes := [cause for bit, cause in ERROR_CAUSES.items() if heard[0] & bit]):
+        return Report(causes[0], causes[0])
+    found = re.fullmatch(rb"([ -~]+)\r", heard[1:])
+    return Report(f"it is {found[1].decode()}") if found else None
+
+
+_GREETINGS = {
+    "laserwriter": Greeting(STATUS_REQUEST, _read_status),
+    "imagewriter": Greeting(SELF_ID, _read_identity),
+    "stylewriter": Greeting(commands.ERRORS + commands.IDENTIFY, _read_errors),
+}

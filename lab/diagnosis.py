@@ -1,0 +1,209 @@
+"""Tries each part of a bench step by step, printing nothing, and names the step that fails."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Literal, NamedTuple
+from urllib.parse import unquote
+
+from inkproof.harness.errors import BenchError, InputError
+from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers.greeting import greeting_for
+from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript
+from inkproof.harness.printers.laserwriter.messages import PASSING
+from inkproof.harness.scan.folder import WatchedFolder
+from inkproof.harness.scan.sane import SaneScanner
+from inkproof.lab import appletalk
+from inkproof.lab.bench import BY_HAND, SIMULATED, Bench, PrinterEntry, ScannerEntry
+from inkproof.lab.locks import device_held
+from inkproof.lab.printing import check_uri
+from inkproof.lab.virtual import Faults, virtual_printer
+from inkproof.transports import Link, LinkError, Ticket, UriError, open_link
+from inkproof.transports.appletalk import Station, Step, StepError
+
+__all__ = ["Check", "diagnose"]
+
+Outcome = Literal["ok", "warning", "failed"]
+
+_NEEDS_A_PERSON = "the link works, and the printer needs someone to see to it"
+_OPEN_CAUSES = {
+    "serial": "the adapter is unplugged, or its port has another name; see `inkproof discover`",
+    "rfc2217": "the port server is off, has another client, or speaks raw TCP on that port",
+    "usb": "the device is unplugged or off, or the udev rule is missing",
+    "cups": "CUPS is not running, or the queue is misspelt or stopped; see `lpstat -t`",
+    "lpd": "the server is off, the queue is misspelt, or it wants ?reserve=rfc1179",
+    "socket": "the print server is off, busy, or listens on another port",
+}
+_SILENCE_CAUSE = "the printer is off or off line, or the cable is not a null modem"
+_NOISE_CAUSE = "the baud rate differs from the printer's, or the model is another"
+
+
+class Check(NamedTuple):
+    """One step. `cause` is the usual one, when the step has not gone well."""
+
+    subject: str
+    step: str
+    outcome: Outcome
+    detail: str
+    cause: str | None = None
+
+
+class _Result(NamedTuple):
+    detail: str
+    outcome: Outcome = "ok"
+    cause: str | None = None
+
+
+class _Next(NamedTuple):
+    """Announces a step, so that an error can be put down to it."""
+
+    step: str
+    cause: str | None = None
+
+
+_Steps = Iterator[_Next | _Result]
+
+
+def diagnose(bench: Bench, names: Sequence[str] = (), *, seconds: float = 8) -> Iterator[Check]:
+    """The named printers, or else all of them and the scanner. An answer may take `seconds`."""
+    for name in bench.chosen(names):
+        yield from _follow(name, _printer_steps(bench.printers[name], seconds))
+    if not names:
+        yield from _follow("scanner", _scanner_steps(bench.scanner))
+
+
+def _follow(subject: str, steps: _Steps) -> Iterator[Check]:
+    current = _Next("start")
+    try:
+        for news in steps:
+            if isinstance(news, _Next):
+                current = news
+            else:
+                yield Check(subject, current.step, news.outcome, news.detail, news.cause)
+    except StepError as error:
+        yield Check(subject, str(error.step), "failed", error.problem, error.cause)
+    except (UriError, InputError) as error:
+        yield Check(subject, current.step, "failed", str(error), "a mistake in the bench file")
+    except (LinkError, BenchError) as error:
+        yield Check(subject, current.step, "failed", str(error), current.cause)
+
+
+def _printer_steps(entry: PrinterEntry, seconds: float) -> _Steps:
+    model, uri = entry.printer_model, entry.uri
+    if isinstance(model, LaserWriterModel):
+        yield _Next("emulator")
+        yield _Result(find_ghostscript())
+    with ExitStack() as stack:
+        if entry.started_here:
+            yield _Next("virtual printer")
+            faults = Faults(**entry.faults.model_dump()) if entry.faults else None
+            printer = virtual_printer(model, uri.lower(), entry.paper_size, faults=faults)
+            yield _Result(uri := stack.enter_context(printer).uri)
+        yield _Next("uri", "a run is under way")
+        check_uri(uri, model)
+        stack.enter_context(device_held(uri, 0))
+        yield from _LINK_STEPS.get(_scheme(uri), _link_steps)(uri, model, seconds)
+
+
+def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
+    target = appletalk.printer_uri(uri, model)
+    yield _Next(Step.ADAPTER)
+    with Station(target.link) as station:
+        yield _Result(target.link)
+        yield _Next(Step.ADDRESS)
+        address = station.join()
+        where = f"zone {station.zone}" if station.router else "no router"
+        yield _Result(f"{address.network}.{address.node}, {where}")
+        yield _Next(Step.LOOK_UP)
+        printer = appletalk.find_printer(station, target, model, seconds)
+        yield _Result(f"{printer.name} at {printer.address}{' (fixed)' * bool(target.address)}")
+        yield _Next(Step.ECHO)
+        try:
+            yield _Result(f"{station.echo(printer.address, seconds / 2) * 1000:.0f} ms")
+        except StepError as error:
+            # Printing needs no echo, so the next step decides.
+            yield _Result(error.problem, "warning", f"the printer has no echo, or {error.cause}")
+        yield _Next(Step.STATUS)
+        status = station.status(printer, seconds)
+        yield _condition(status.text, status.trouble)
+        yield _Next(Step.OPEN)
+        appletalk.connect(station, target, printer, seconds).close()
+        yield _Result("it takes a connection")
+
+
+def _link_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
+    yield _Next("open", _OPEN_CAUSES[_scheme(uri)])
+    with closing(open_link(uri, Ticket(baud=model.baud, flow=model.flow))) as link:
+        yield _Result(uri)
+        yield _Next("status", _SILENCE_CAUSE)
+        if trouble := link.trouble():
+            yield _condition(trouble, trouble)
+        elif link.channel == "serial" or (model.needs_dialogue and link.two_way):
+            yield _greet(link, model, seconds)
+        elif model.needs_dialogue:
+            raise InputError(f"{model.name} needs a two-way link, and this one is one-way")
+
+
+def _greet(link: Link, model: PrinterModel, seconds: float) -> _Result:
+    greeting = greeting_for(model)
+    if greeting is None:
+        return _Result(f"an {model.name} never answers, so only a print can tell", "warning")
+    unsent, heard, deadline = greeting.question, b"", time.monotonic() + seconds
+    while (left := deadline - time.monotonic()) > 0:
+        sent, received, _ = link.exchange(unsent, left)
+        unsent, heard = unsent[sent:], (heard + received)[-4096:]
+        if report := greeting.read(heard):
+            return _condition(report.text, report.trouble)
+    if heard:
+        return _Result(f"the reply {heard[:20]!r} makes no sense", "failed", _NOISE_CAUSE)
+    return _Result(f"no reply in {seconds:g} s", "failed", _SILENCE_CAUSE)
+
+
+def _condition(text: str, trouble: str | None) -> _Result:
+    if trouble is None:
+        return _Result(text)
+    if trouble.lower() in PASSING:
+        return _Result(text, "warning", "it was switched on a moment ago")
+    return _Result(text, "failed", _NEEDS_A_PERSON)
+
+
+def _file_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
+    """The file is not opened, which would empty it."""
+    yield _Next("open", "the folder does not exist, or belongs to someone else")
+    path = Path(unquote(uri.partition(":")[2].removeprefix("//"))).expanduser()
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise BenchError(f"{path} cannot be written")
+    yield _Result(f"{path} can be written")
+
+
+def _scanner_steps(scanner: ScannerEntry) -> _Steps:
+    if scanner.scheme in (SIMULATED, BY_HAND):
+        yield _Next("kind")
+        yield _Result(f"{scanner.scheme}: there is nothing to try")
+    elif scanner.scheme == "folder":
+        yield _Next("open", "the scanner's software saves elsewhere, or a share is not mounted")
+        place = Path(scanner.uri.partition(":")[2])
+        WatchedFolder(place, time.time()).settled(0)
+        yield _Result(f"{place} can be read")
+    else:
+        yield _Next("open", "the scanner is off, or its name has changed; see `scanimage -L`")
+        sane = SaneScanner.at(scanner.uri)
+        offers = sane.offers()
+        yield _Result(sane.device)
+        yield _Next("options")
+        if unknown := sorted(dict(sane.options).keys() - offers.keys()):
+            raise InputError(f"the scanner has no option {unknown[0]!r}")
+        yield _Result(f"resolution {offers.get('resolution', 'is fixed')}")
+
+
+def _scheme(uri: str) -> str:
+    return uri.partition(":")[0].lower()
+
+
+_LINK_STEPS: dict[str, Callable[[str, PrinterModel, float], _Steps]] = {
+    "pap": _appletalk_steps,
+    "adsp": _appletalk_steps,
+    "file": _file_steps,
+}

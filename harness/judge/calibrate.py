@@ -24,6 +24,7 @@ from inkproof.harness.judge.marks import (
 )
 from inkproof.harness.judge.planes import Plane, blur, mean_over, stretch, window
 from inkproof.harness.judge.register import MESH, PER_POINT
+from inkproof.harness.judge.surfaces import surface
 from inkproof.harness.page import Pixels
 
 _LEAST_CONTRAST = 0.2
@@ -102,19 +103,7 @@ def _levels(channel: Pixels, boxes: Sequence[Box]) -> Points:
 
 
 def _surface(boxes: Sequence[Box], levels: Points, degree: int) -> Plane:
-    """A polynomial through the levels, on the mesh. Smudged samples lose their weight."""
-    terms = _terms(np.array([box.centre for box in boxes]), degree)
-    misses = levels - np.median(levels)
-    for _ in range(6):
-        usual = 4 * np.median(np.abs(misses)) + 0.01 * np.median(levels) + 1e-6
-        weights = 1 / (1 + (misses / usual) ** 2)
-        fit = np.linalg.lstsq(terms * weights[:, None], levels * weights, rcond=1e-3)[0]
-        misses = levels - terms @ fit
+    """A polynomial through the levels, on the mesh."""
     axes = (np.arange(MESH / 2, length, MESH) for length in (SHEET.width, SHEET.height))
-    return np.asarray(_terms(np.stack(np.meshgrid(*axes), axis=-1), degree) @ fit, np.float32)
-
-
-def _terms(points: Points, degree: int) -> Points:
-    x, y = np.moveaxis(points / SHEET.centre - 1, -1, 0)
-    powers = [(i, j) for i in range(degree + 1) for j in range(degree + 1 - i)]
-    return np.stack([x**i * y**j for i, j in powers], axis=-1)
+    mesh, places = np.stack(np.meshgrid(*axes), axis=-1), np.array([box.centre for box in boxes])
+    return surface(places / SHEET.centre - 1, levels, degree, mesh / SHEET.centre - 1)

@@ -4,21 +4,28 @@ import numpy as np
 
 from inkproof.harness.geometry import Box
 from inkproof.harness.judge.align import Alignment
-from inkproof.harness.judge.marks import CONTENT, SHEET
-from inkproof.harness.judge.planes import Plane, blur, highest, lowest, window
+from inkproof.harness.judge.planes import Plane, blur, highest, lowest, shrink, window
 
 # In levels of 255 between the strongest and the weakest of red, green and blue.
 _COLOURED = 40
 # In square points.
 _LEAST_COLOURED_AREA = 4
 _LEAST_GREY_AREA = 30
+_LEAST_UNSEEN_INK = 4
 # Past these, the allowance for the printer's state is as large as the faults that are sought.
 _MOST_MOTTLE = 0.2
 _MOST_SPREAD = 0.4
+# In points: half of the smallest move that is sought.
+_MOST_LEAP = 1.0
 
 
-def doubt(alignment: Alignment, box: Box = CONTENT) -> str | None:
+def doubt(alignment: Alignment, box: Box | None = None) -> str | None:
     """Why the verdict on a box is inconclusive and what to do, or None if it can be trusted."""
+    return spoilt(alignment) or _unshown(alignment, box or alignment.content)
+
+
+def spoilt(alignment: Alignment) -> str | None:
+    """Why even the differences that are found cannot be trusted, if they cannot."""
     expected, scanned = alignment.expected, alignment.scanned
     if scanned.mottle > _MOST_MOTTLE:
         return "solid black is streaked or blotchy; see to the ribbon or print head and print again"
@@ -28,17 +35,54 @@ def doubt(alignment: Alignment, box: Box = CONTENT) -> str | None:
             f"edges of ink are {abs(growth):.1f} pt {'fatter' if growth > 0 else 'thinner'} than "
             "expected; check the paper, the print density and the scanner's brightness"
         )
-    box = box.intersection(SHEET)
+    return None
+
+
+def _unshown(alignment: Alignment, box: Box) -> str | None:
+    expected, scanned = alignment.expected, alignment.scanned
+    box = box.intersection(expected.box)
     if box.empty:
         return None
-    if scanned.bilevel and _grey_area(expected.crop(box), expected.per_point) > _LEAST_GREY_AREA:
+    if alignment.leap > _MOST_LEAP:
+        return (
+            f"parts of the page lie {alignment.leap:.1f} pt out of line with nothing between them, "
+            "which may be the drawing or the paper's feed; scan on a flatbed, or frame the page"
+        )
+    if _inked_but_unseen(alignment, box):
+        return "part of the printing is outside the scan; scan the whole page again"
+    if (
+        alignment.thresholded
+        and _grey_area(expected.crop(box), expected.per_point) > _LEAST_GREY_AREA
+    ):
         return "greys were expected and the scan is only black and white; scan it again in grey"
+    if _filled_area(alignment, box) > _LEAST_GREY_AREA:
+        return (
+            "ink spreads so far that a grey prints black; lower the print density and print again"
+        )
     if expected.colour is not None and scanned.colour is None:
         pixels = expected.colour[window(box, expected.per_point)]
         coloured = np.count_nonzero(np.ptp(pixels, axis=2) > _COLOURED)
         if coloured > _LEAST_COLOURED_AREA * expected.per_point**2:
             return "colour was expected and the scan is grey; scan the sheet again in colour"
     return None
+
+
+def _inked_but_unseen(alignment: Alignment, box: Box) -> bool:
+    if alignment.unseen is None or not alignment.unseen.any():
+        return False
+    ink = shrink(alignment.expected.ink, round(alignment.expected.per_point))
+    return bool((ink * alignment.unseen)[window(box, 1)].sum() > _LEAST_UNSEEN_INK)
+
+
+def _filled_area(alignment: Alignment, box: Box) -> float:
+    """How much that should be plainly grey is as good as solid once its dots have spread."""
+    per_point = round(alignment.expected.per_point)
+    area = window(box, per_point)
+    if min(box.width, box.height) < 1 or alignment.scanned.spread <= alignment.expected.spread:
+        return 0
+    before = highest(blur(shrink(alignment.expected.ink[area], per_point), 1), 4)
+    after = lowest(blur(shrink(alignment.as_printed(area), per_point), 1), 4)
+    return int(np.count_nonzero((before < 0.75) & (after > 0.9)))
 
 
 def _grey_area(ink: Plane, per_point: float) -> float:

@@ -7,7 +7,6 @@ import numpy as np
 
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.judge import calibrate
-from inkproof.harness.judge.marks import SHEET
 from inkproof.harness.judge.planes import Plane, window
 from inkproof.harness.judge.register import PER_POINT, Registration, register
 from inkproof.harness.page import Page, Pixels
@@ -15,7 +14,7 @@ from inkproof.harness.page import Page, Pixels
 
 @dataclass(frozen=True, eq=False)
 class InkMap:
-    """The ink on SHEET, from 0 for paper to 1 for solid black. Lengths are in points."""
+    """The ink on a sheet or page, from 0 for paper to 1 for solid black. Lengths are in points."""
 
     ink: Plane
     per_point: float
@@ -32,15 +31,22 @@ class InkMap:
     bilevel: bool = False
     """The original page held only black and white."""
 
+    @property
+    def box(self) -> Box:
+        """All that the map covers."""
+        rows, columns = self.ink.shape
+        return Box(0, 0, columns / self.per_point, rows / self.per_point)
+
     def crop(self, box: Box) -> Plane:
         """The ink in the part of a box that is on the sheet."""
         return self.ink[window(box, self.per_point)]
 
-    def picture(self, box: Box = SHEET) -> Page:
+    def picture(self, box: Box | None = None) -> Page:
+        box = box or self.box
         dpi = self.per_point * POINTS_PER_INCH
         if self.colour is not None:
             return Page(self.colour[window(box, self.per_point)].copy(), (dpi, dpi))
-        return Page(_as_pixels(self.crop(box)), (dpi, dpi))
+        return Page(as_pixels(self.crop(box)), (dpi, dpi))
 
 
 def ink_map(page: Page) -> InkMap:
@@ -52,7 +58,7 @@ def read_ink(registration: Registration) -> InkMap:
     pixels = registration.upright()
     colour = None
     if pixels.ndim == 3:
-        channels = [_as_pixels(calibrate.ink_plane(np.asarray(c))) for c in cv2.split(pixels)]
+        channels = [as_pixels(calibrate.ink_plane(np.asarray(c))) for c in cv2.split(pixels)]
         colour = np.asarray(cv2.merge(channels), np.uint8)
         pixels = np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY))
     ink = calibrate.ink_plane(pixels)
@@ -68,7 +74,7 @@ def read_ink(registration: Registration) -> InkMap:
     )
 
 
-def _as_pixels(ink: Plane) -> Pixels:
+def as_pixels(ink: Plane) -> Pixels:
     if not ink.size:
         return np.empty(ink.shape, np.uint8)
     return np.asarray(cv2.convertScaleAbs(ink, alpha=-255, beta=255))

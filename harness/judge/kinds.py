@@ -44,7 +44,7 @@ def _gain(less: Plane, more: Plane, near: Mask, names: tuple[Kind, Kind, Kind]) 
     gain = np.where(gain > 0.3 * gain.max(), gain, 0)
     total = max(float(gain.sum()), 1e-6)
     beside = planes.highest(less, GRID)
-    if gain[beside < 0.2 * more].sum() > 0.4 * total:
+    if gain[planes.highest(less, 1) < 0.3 * more].sum() > 0.4 * total:
         return alone
     if gain[(planes.lowest(more, 2 * GRID) > 0.85) & (beside > 0.85)].sum() > 0.5 * total:
         # A white line or letter in a solid.

@@ -8,7 +8,6 @@ import numpy as np
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.judge.align import Alignment
 from inkproof.harness.judge.compare import Difference
-from inkproof.harness.judge.marks import SHEET
 from inkproof.harness.judge.planes import blur, window
 from inkproof.harness.page import Page
 
@@ -21,10 +20,10 @@ _FRAME_MARGIN = 2
 
 
 def difference_image(
-    alignment: Alignment, differences: Iterable[Difference], box: Box = SHEET
+    alignment: Alignment, differences: Iterable[Difference], box: Box | None = None
 ) -> Page:
     """Ink in grey. In an amber frame around each difference, missing is red and extra is blue."""
-    box = box.intersection(SHEET)
+    box = alignment.expected.box.intersection(box or alignment.expected.box)
     per_point = alignment.expected.per_point
     expected, scanned = alignment.expected.crop(box), alignment.scanned.crop(box)
     shades = np.linspace((255, 255, 255), AGREED, 256).astype(np.uint8)

@@ -1,5 +1,7 @@
 """Typed filters over planes of numbers. Lengths here are in pixels."""
 
+from typing import TypeVar
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +10,9 @@ from inkproof.harness.geometry import Box
 
 Plane = NDArray[np.float32]
 Mask = NDArray[np.bool_]
+Counts = NDArray[np.intp]
 Window = tuple[slice, slice]
+_Level = TypeVar("_Level", np.uint8, np.float32)
 
 
 def window(box: Box, per_point: float) -> Window:
@@ -37,10 +41,30 @@ def widen(mask: Mask, reach: int) -> Mask:
     return np.asarray(cv2.dilate(mask.view(np.uint8), _square(reach))).view(np.bool_)
 
 
+def grown(image: NDArray[_Level], distance: float) -> NDArray[_Level]:
+    """Moves each edge of the higher levels outward, or inward if the distance is negative."""
+    step = cv2.dilate if distance > 0 else cv2.erode
+    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+    left = abs(distance)
+    while left > 0:
+        part = min(left, 1.0)
+        image = np.asarray(cv2.addWeighted(step(image, cross), part, image, 1 - part, 0))
+        left -= part
+    return image
+
+
 def shrink(plane: Plane, factor: int) -> Plane:
     """The mean of each square of `factor` pixels."""
     size = plane.shape[1] // factor, plane.shape[0] // factor
     return np.asarray(cv2.resize(plane, size, interpolation=cv2.INTER_AREA))
+
+
+def resized(image: NDArray[_Level], columns: float, rows: float) -> NDArray[_Level]:
+    """Each pixel the mean of those that it covers, or a blend of the nearest if it is smaller."""
+    size = max(1, round(columns)), max(1, round(rows))
+    grows = size[0] > image.shape[1] or size[1] > image.shape[0]
+    method = cv2.INTER_LINEAR if grows else cv2.INTER_AREA
+    return np.asarray(cv2.resize(image, size, interpolation=method))
 
 
 def stretch(plane: Plane, shape: tuple[int, ...]) -> Plane:
@@ -56,7 +80,8 @@ def slopes(plane: Plane) -> tuple[Plane, Plane]:
 
 def steepness(plane: Plane) -> Plane:
     """Sums to 1 across an edge from paper to solid ink."""
-    return np.asarray(cv2.magnitude(*slopes(plane)))
+    across, down = slopes(plane)
+    return np.asarray(cv2.magnitude(across, down, across))
 
 
 def _square(reach: int) -> NDArray[np.uint8]:

@@ -86,6 +86,10 @@ def register(page: Page) -> Registration:
     return replace(placed, shift=left[:, None] * (1 - rightward) + right[:, None] * rightward)
 
 
+def is_bilevel(pixels: Pixels) -> bool:
+    return int(np.count_nonzero(np.bincount(pixels[::7, ::7].ravel()))) <= 2
+
+
 def sample(grey: Pixels, to_pixels: Matrix, box: Box) -> Plane:
     """One box of the sheet at PER_POINT pixels a point."""
     step = 1 / PER_POINT
@@ -109,7 +113,7 @@ def _placed(page: Page) -> tuple[Registration, Pixels, Points]:
     origin, *steps = project(to_pixels, middle)
     per_point = np.linalg.norm(steps - origin, axis=0)
     resolution = 1 / float(per_point.min())
-    bilevel = len(np.unique(grey[::7, ::7])) <= 2
+    bilevel = is_bilevel(grey)
     # Sampling a finer page point by point would lose hairlines and make moire of halftones.
     zoom = np.where(per_point > 1.08 * PER_POINT, PER_POINT / per_point, 1)
     if zoom.min() < 1:

@@ -16,16 +16,26 @@ from inkproof.harness.page import Page, Pixels
 MOST_PIXELS_A_PAGE = 150_000_000
 MOST_PIXELS_A_FILE = 1_000_000_000
 ASSUMED_DPI = 300.0
-_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "PPM")
+_FORMATS: tuple[str, ...] = ("PNG", "JPEG", "TIFF", "BMP", "PPM")
 _ORIENTATION_TAG = 0x0112
 _SIDEWAYS = (5, 6, 7, 8)
 # What Pillow's decoders raise on a damaged file.
-_DAMAGE = (OSError, ValueError, SyntaxError, EOFError, TypeError, LookupError, struct.error)
+_DAMAGE = (
+    OSError,
+    ValueError,
+    SyntaxError,
+    EOFError,
+    TypeError,
+    LookupError,
+    RuntimeError,
+    struct.error,
+)
 
 
-def load_scans(path: Path | str) -> list[Page]:
-    """Every page of a PNG, JPEG, TIFF, BMP, PNM or PDF file, as 8-bit grey or RGB.
+def load_scans(path: Path | str, page: int | None = None) -> list[Page]:
+    """Every page of a PNG, JPEG, TIFF, HEIC, BMP, PNM or PDF file, as 8-bit grey or RGB.
 
+    With `page`, which counts from 1, the list holds that page alone.
     A file that gives no resolution is taken as 300 dpi. The judge goes by the marks in any case.
     """
     path = Path(path)
@@ -36,7 +46,23 @@ def load_scans(path: Path | str) -> list[Page]:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if not start:
         raise InputError(f"{path} is empty")
-    return _pdf_pages(path) if start.lstrip().startswith(b"%PDF-") else _image_pages(path)
+    if start.lstrip().startswith(b"%PDF-"):
+        return _pdf_pages(path, page)
+    formats = _FORMATS
+    if start[4:8] == b"ftyp":
+        import pillow_heif
+
+        pillow_heif.register_heif_opener()
+        formats = ("HEIF",)
+    return _image_pages(path, formats, page)
+
+
+def _wanted(path: Path, count: int, page: int | None) -> range:
+    if page is None:
+        return range(count)
+    if not 1 <= page <= count:
+        raise InputError(f"{path} has {count} page{'s' * (count != 1)}, so no page {page}")
+    return range(page - 1, page)
 
 
 def _check_size(path: Path, pixels: float, before: list[Page]) -> None:
@@ -53,7 +79,7 @@ def _too_large(path: Path) -> InputError:
     )
 
 
-def _image_pages(path: Path) -> list[Page]:
+def _image_pages(path: Path, formats: tuple[str, ...], page: int | None) -> list[Page]:
     pages: list[Page] = []
     try:
         # Pillow warns of sizes under our own limit, and of odd tags that scanners often write.
@@ -61,16 +87,20 @@ def _image_pages(path: Path) -> list[Page]:
         with (
             warnings.catch_warnings(action="ignore"),
             path.open("rb") as file,
-            Image.open(file, formats=_FORMATS) as image,
+            Image.open(file, formats=formats) as image,
         ):
             # The further frames of a phone's JPEG are previews and depth maps.
-            for index in range(getattr(image, "n_frames", 1) if image.format == "TIFF" else 1):
-                image.seek(index)
+            count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
+            for index in _wanted(path, count, page):
+                if count > 1:
+                    image.seek(index)
                 _check_size(path, image.width * image.height, pages)
                 dpi = _dpi(image)
                 pages.append(Page(_pixels(ImageOps.exif_transpose(image)), dpi))
     except UnidentifiedImageError:
-        raise InputError(f"{path} is not a readable PNG, JPEG, TIFF, BMP, PNM or PDF") from None
+        raise InputError(
+            f"{path} is not a readable PNG, JPEG, TIFF, HEIC, BMP, PNM or PDF"
+        ) from None
     except Image.DecompressionBombError:
         raise _too_large(path) from None
     except _DAMAGE as error:
@@ -104,13 +134,14 @@ def _pixels(image: Image.Image) -> Pixels:
     return rgb[..., 0].copy() if neutral else rgb
 
 
-def _pdf_pages(path: Path) -> list[Page]:
+def _pdf_pages(path: Path, number: int | None) -> list[Page]:
     import pypdfium2
 
     pages: list[Page] = []
     try:
         with pypdfium2.PdfDocument(path) as document:
-            for page in document:
+            for index in _wanted(path, len(document), number):
+                page = document[index]
                 dpi = _pdf_dpi(page)
                 scale = dpi / POINTS_PER_INCH
                 _check_size(path, page.get_width() * page.get_height() * scale**2, pages)

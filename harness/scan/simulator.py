@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH
+from inkproof.harness.judge.planes import grown
 from inkproof.harness.page import Page, Pixels
 
 _Plane = NDArray[np.float32]
@@ -44,11 +45,19 @@ class ScanSettings:
     quarter_turns: int | None = None
     """Anticlockwise; None lets the seed choose."""
     black_lid: bool = False
+    drag: float = 0.0
+    """How far one side of the paper falls behind the other on its way through a feeder."""
+    sharpening: float = 0.0
+    """The strength of the scanner's unsharp mask, which darkens thin strokes and rims."""
+    whitening: float = 0.0
+    """The part of the range, below white, that the scanner's software turns to white."""
 
 
 TYPICAL = ScanSettings()
 GENTLE = ScanSettings(0.3, 2, 0.002, 0.1, (0, 0.02), 0.03, 0, 0.1, 0.02, 1, None)
 WORN = ScanSettings(2.5, 8, 0.02, 1.0, (0.05, 0.25), 0.45, 120, 0.24, 0.15, 8, 60)
+# A document feeder with its software's clean-up on, as the public scans of real paper show it.
+OFFICE = ScanSettings(spread=(0.03, 0.15), drag=1.0, sharpening=0.8, whitening=0.16)
 
 
 def simulate_scan(
@@ -59,11 +68,15 @@ def simulate_scan(
         raise InputError(f"a scan is simulated at {_DPI_RANGE[0]} to {_DPI_RANGE[1]} dpi")
     rng = np.random.default_rng(seed % 2**64)
     per_point = dpi / POINTS_PER_INCH
-    pixels = _spread(_resampled(page, dpi), rng.uniform(*settings.spread) * per_point)
+    # Ink spreads on the paper, so the printer's finest dots feel it though the scanner blurs them.
+    fine = max(dpi, *page.dpi)
+    pixels = grown(_resampled(page, fine), -rng.uniform(*settings.spread) * fine / POINTS_PER_INCH)
+    pixels = _resampled(Page(pixels, (fine, fine)), dpi)
     pixels = _faded(pixels, settings.fading, per_point, rng)
     _scatter_dust(pixels, settings.dust, per_point, rng)
     pixels = _fed(_lit(pixels, settings.tint, rng), settings, per_point, rng)
     pixels = _sensed(pixels, settings, per_point, rng)
+    pixels = _cleaned_up(pixels, settings, per_point, rng)
     turns = int(rng.integers(4)) if settings.quarter_turns is None else settings.quarter_turns
     pixels = np.ascontiguousarray(np.rot90(pixels, turns))
     if settings.jpeg_quality is not None:
@@ -85,18 +98,6 @@ def _resampled(page: Page, dpi: float) -> Pixels:
         grows = size[0] * size[1] > pixels.shape[0] * pixels.shape[1]
         method = cv2.INTER_LINEAR if grows else cv2.INTER_AREA
         pixels = np.asarray(cv2.resize(pixels, size, interpolation=method))
-    return pixels
-
-
-def _spread(pixels: Pixels, distance: float) -> Pixels:
-    """Moves every edge of ink outward by some pixels, or inward if they are negative."""
-    step = cv2.erode if distance > 0 else cv2.dilate
-    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
-    left = abs(distance)
-    while left > 0:
-        part = min(left, 1.0)
-        pixels = np.asarray(cv2.addWeighted(step(pixels, cross), part, pixels, 1 - part, 0))
-        left -= part
     return pixels
 
 
@@ -171,6 +172,9 @@ def _fed(
     dx, dy = (rng.uniform(-settings.offset, settings.offset, 2) * per_point).tolist()
     from_x = (x * wide * cos + bow + columns / 2 + dx) + (y * sin + drift)[:, None]
     from_y = (-x * sin + rows / 2 + dy) + (y * tall * cos + slip)[:, None]
+    if settings.drag:
+        lag = _up_to(settings.drag, rng) * per_point * _wave(down, (900, 2000), rng)
+        from_y += lag[:, None] * (x / columns)
     lid = (12 if settings.black_lid else 250,) * 3
     return np.asarray(cv2.remap(pixels, from_x, from_y, cv2.INTER_LINEAR, borderValue=lid))
 
@@ -193,6 +197,19 @@ def _sensed(
         levels = to_level[np.asarray(light, np.uint16)]
         channels.append(cv2.add(levels, grain[:rows, :columns], dtype=cv2.CV_8U))
     return np.asarray(cv2.merge(channels))
+
+
+def _cleaned_up(
+    pixels: Pixels, settings: ScanSettings, per_point: float, rng: np.random.Generator
+) -> Pixels:
+    if settings.sharpening:
+        strength = _up_to(settings.sharpening, rng)
+        soft = cv2.GaussianBlur(pixels, (0, 0), 0.35 * per_point)
+        pixels = np.asarray(cv2.addWeighted(pixels, 1 + strength, soft, -strength, 0))
+    if settings.whitening:
+        gain = 1 / (1 - _up_to(settings.whitening, rng))
+        pixels = np.asarray(cv2.convertScaleAbs(pixels, alpha=gain))
+    return pixels
 
 
 def _through_jpeg(pixels: Pixels, quality: int) -> Pixels:

@@ -1,4 +1,5 @@
 import numpy as np
+import pillow_heif
 import pytest
 from PIL import Image
 
@@ -98,3 +99,27 @@ def test_a_long_pile_is_refused(tmp_path, monkeypatch):
     IMAGE.save(tmp_path / "pile.tif", save_all=True, append_images=[IMAGE, IMAGE])
     with pytest.raises(InputError, match="after page 2"):
         load_scans(tmp_path / "pile.tif")
+
+
+def test_heic_is_read(tmp_path):
+    pillow_heif.from_pillow(IMAGE.convert("RGB")).save(tmp_path / "scan.heic", quality=95)
+    (page,) = load_scans(tmp_path / "scan.heic")
+    assert np.array_equal(page.grey() > 128, PIXELS > 128)
+
+
+def test_a_cut_heic_is_named(tmp_path):
+    path = tmp_path / "scan.heic"
+    pillow_heif.from_pillow(IMAGE.convert("RGB")).save(path)
+    path.write_bytes(path.read_bytes()[:-40])
+    with pytest.raises(InputError, match=r"scan\.heic is"):
+        load_scans(path)
+
+
+@pytest.mark.parametrize("ending", ["tif", "pdf"])
+def test_one_page_is_read_alone(tmp_path, ending):
+    path = tmp_path / f"pile.{ending}"
+    IMAGE.save(path, save_all=True, append_images=[Image.new("L", (48, 64), 0)])
+    (page,) = load_scans(path, 2)
+    assert page.pixels.max() < 10
+    with pytest.raises(InputError, match="has 2 pages, so no page 3"):
+        load_scans(path, 3)

@@ -5,7 +5,7 @@ import pytest
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.page import Page
-from inkproof.harness.scan.simulator import GENTLE, WORN, simulate_scan
+from inkproof.harness.scan.simulator import GENTLE, OFFICE, WORN, simulate_scan
 
 UPRIGHT = replace(GENTLE, quarter_turns=0)
 
@@ -63,3 +63,20 @@ def test_colour_survives():
 def test_an_absurd_resolution_is_refused():
     with pytest.raises(InputError, match="50 to 1200 dpi"):
         simulate_scan(corner_square(), 1, dpi=0)
+
+
+def test_an_office_scanner_whitens_the_paper():
+    paper = Page(np.full((200, 200), 255, np.uint8), (100, 100))
+    assert np.median(simulate_scan(paper, 1, settings=OFFICE).pixels) == 255
+    assert np.median(simulate_scan(paper, 1).pixels) < 250
+
+
+def test_dots_finer_than_the_scan_still_gain():
+    dots = np.full((1200, 1200), 255, np.uint8)
+    dots[::4, ::4] = 0
+    thin, fat = (
+        simulate_scan(Page(dots, (600, 600)), 1, dpi=100, settings=replace(UPRIGHT, spread=(s, s)))
+        for s in (0, 0.12)
+    )
+    # One pixel in sixteen becomes five, of an ink that is not quite black.
+    assert 11 / 15 < np.median(fat.pixels) / np.median(thin.pixels) < 13 / 15

@@ -1,0 +1,55 @@
+"""Tells dust, which falls anywhere and alone, from small faults, which keep company."""
+
+import cv2
+import numpy as np
+
+from inkproof.harness.judge import planes
+from inkproof.harness.judge.planes import Mask, Plane
+from inkproof.harness.judge.tolerance import GRID
+
+# Lengths are in points. A speck is no longer than this.
+_SPECK = 3.0
+_MOST_TOGETHER = 2
+# Specks within twice this of each other are together.
+_NEAR = 3
+# The same for strong specks on strokes, which is how a changed dash pattern shows.
+_NEAR_ON_STROKES = 9
+_STRONG = 0.3
+
+
+def dust(found: Mask, strength: Plane, expected: Plane) -> Mask:
+    """The differing pixels that dust explains. `strength` is by how much each differs."""
+    if not found.any():
+        return found.copy()
+    count, labelled, stats, _ = cv2.connectedComponentsWithStats(found.view(np.uint8))
+    labels = np.asarray(labelled, np.int32)
+    speck, strong, inked, edged = np.zeros((4, count), np.bool_)
+    seeds = np.zeros((2, count), np.intp)
+    for label, (left, top, width, height, _) in enumerate(stats.tolist()[1:], 1):
+        view = np.s_[top : top + height, left : left + width]
+        own = np.where(labels[view] == label, strength[view] + 1e-6, 0)
+        seeds[:, label] = np.add(np.unravel_index(own.argmax(), own.shape), (top, left))
+        # At half its height a blurred speck has about its true size, however dark it is.
+        sides = cv2.boundingRect((own > own.max() / 2).view(np.uint8))[2:]
+        speck[label], strong[label] = max(sides) <= _SPECK * GRID, own.max() > _STRONG
+        around = expected[_around(view, GRID)]
+        inked[label], edged[label] = around.max() > 0.1, np.ptp(around) > _STRONG
+
+    def company(members: Mask, reach: int) -> planes.Counts:
+        """For each piece among the members, how many of them are in its cluster."""
+        if not members[1:].any():
+            return np.zeros(count, np.intp)
+        joined = planes.widen(members[labels] & found, reach * GRID).view(np.uint8)
+        cluster = np.asarray(cv2.connectedComponents(joined)[1], np.intp)[*seeds]
+        sizes = np.bincount(cluster[1:][members[1:]], minlength=cluster.max() + 1)
+        return np.where(members, sizes[cluster], 0)
+
+    faults = company(speck, _NEAR) > _MOST_TOGETHER
+    faults |= company(speck & strong & edged, _NEAR_ON_STROKES) > _MOST_TOGETHER
+    beside_fault = planes.widen(~speck[labels] & found, 2 * _NEAR * GRID)[*seeds]
+    return np.asarray((speck & ~faults & ~(inked & beside_fault))[labels])
+
+
+def _around(view: planes.Window, reach: int) -> planes.Window:
+    rows, columns = (slice(max(0, part.start - reach), part.stop + reach) for part in view)
+    return rows, columns

@@ -1,0 +1,134 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from inkproof.harness.geometry import Box
+from inkproof.harness.judge.align import UnreadableError
+from inkproof.harness.judge.compare import compare
+from inkproof.harness.judge.doubts import doubt
+from inkproof.harness.judge.unmarked import align_unmarked
+from inkproof.harness.page import Page
+from inkproof.harness.scan.mishaps import photographed, tinted, with_tractor_strips
+from inkproof.harness.scan.simulator import OFFICE, TYPICAL, WORN, simulate_scan
+from support.random_pages import ORIGIN, compose, postscript, printed
+
+UPRIGHT = replace(TYPICAL, quarter_turns=0)
+BLACK_LID = replace(TYPICAL, black_lid=True)
+CONDITIONS = {
+    "worn": lambda page: simulate_scan(page, 1, settings=WORN),
+    "office feeder": lambda page: simulate_scan(page, 2, settings=OFFICE),
+    "150 dpi": lambda page: simulate_scan(page, 3, dpi=150),
+    "wrong dpi": lambda page: Page(simulate_scan(page, 4, dpi=200).pixels, (72, 72)),
+    "yellow paper": lambda page: simulate_scan(tinted(page, (250, 235, 150)), 5),
+    "tractor strips": lambda page: simulate_scan(with_tractor_strips(page), 6, settings=BLACK_LID),
+    "askew": lambda page: simulate_scan(page, 9, settings=replace(TYPICAL, skew=12)),
+    "photograph": lambda page: photographed(page, 7),
+    "cropped margin": lambda page: Page(
+        simulate_scan(page, 8, settings=UPRIGHT).pixels[150:, 170:], (300, 300)
+    ),
+}
+
+
+@cache
+def original():
+    return printed(postscript(compose(5)))
+
+
+def drawn(program):
+    return printed(f"%!\n/Times-Roman findfont 11 scalefont setfont {program} showpage\n".encode())
+
+
+def paragraph(change=""):
+    """Thirty lines of text. `change` is applied to the one whose baseline is 282 points down."""
+    words = "jumps over the lazy dog and packs my box with five dozen liquor jugs"
+    return drawn(
+        " ".join(
+            f"gsave 72 {720 - 14 * n} translate {change * (n == 15)} "
+            f"0 0 moveto ({n * 37 % 101} {words[n % 9 :]}) show grestore"
+            for n in range(30)
+        )
+    )
+
+
+@pytest.mark.parametrize("condition", CONDITIONS)
+def test_a_correct_page_matches(condition):
+    alignment = align_unmarked(original(), CONDITIONS[condition](original()))
+    assert compare(alignment) == []
+    assert doubt(alignment) is None
+
+
+@pytest.mark.parametrize(
+    ("printer", "colour"),
+    [("laserwriter-iint", False), ("imagewriter-ii", False), ("stylewriter-2400", True)],
+)
+def test_faults_are_found_in_their_own_cells_alone(printer, colour):
+    cells = compose(3, colour=colour)
+    right, wrong = (printed(postscript(cells, faulty=f), printer, colour=colour) for f in (0, 1))
+    boxes = [found.box for found in compare(align_unmarked(right, simulate_scan(wrong, 3)))]
+    failed = [
+        c for c in cells if any(not b.intersection(c.box.moved(*ORIGIN)).empty for b in boxes)
+    ]
+    assert failed == [cell for cell in cells if cell.planted]
+
+
+@pytest.mark.parametrize("change", ["0 2 translate", "2 0 translate", "1.03 1 scale"])
+def test_the_field_does_not_follow_one_wrong_line_of_text(change):
+    found = compare(align_unmarked(paragraph(), simulate_scan(paragraph(change), 2)))
+    assert found
+    assert all(one.box.intersection(Box(70, 270, 420, 288)) == one.box for one in found)
+
+
+def test_a_move_that_feed_could_explain_is_not_called_a_match():
+    def sparse(left):
+        return drawn(
+            f"100 700 moveto (A page with little on it) show newpath {left} 400 moveto "
+            "200 0 rlineto 0 100 rlineto -200 0 rlineto closepath stroke "
+            "400 250 50 0 360 arc stroke"
+        )
+
+    assert doubt(align_unmarked(sparse(100), simulate_scan(sparse(100), 3))) is None
+    alignment = align_unmarked(sparse(100), simulate_scan(sparse(102), 3))
+    assert compare(alignment) or "out of line" in doubt(alignment)
+
+
+def test_a_lost_full_stop_is_not_dust():
+    right, wrong = (drawn(f"72 700 moveto (Pack my box with jugs{end}) show") for end in (".", ""))
+    assert [found.kind for found in compare(align_unmarked(right, simulate_scan(wrong, 1)))] == [
+        "missing"
+    ]
+
+
+def test_dashes_that_differ_by_specks_are_not_dust():
+    right, wrong = (
+        drawn(f"72 700 moveto (Dashes) show [{dashes}] 0 setdash 72 680 moveto 64 0 rlineto stroke")
+        for dashes in ("6 2", "2 2")
+    )
+    assert compare(align_unmarked(right, simulate_scan(wrong, 1)))
+
+
+def test_printing_outside_the_scan_is_in_doubt_and_not_missing():
+    scan = Page(simulate_scan(original(), 7, settings=UPRIGHT).pixels[:2500], (300, 300))
+    alignment = align_unmarked(original(), scan)
+    assert compare(alignment) == []
+    assert "outside the scan" in doubt(alignment)
+
+
+def test_a_halftoned_page_matches_itself():
+    alignment = align_unmarked(original(), original())
+    assert (compare(alignment), doubt(alignment)) == ([], None)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1100, 850)])
+def test_a_blank_on_either_side_is_named(shape):
+    blank = Page(np.full(shape, 255, np.uint8), (100, 100))
+    with pytest.raises(UnreadableError, match="not found in the scan"):
+        align_unmarked(original(), blank)
+    with pytest.raises(UnreadableError, match="expected page is blank"):
+        align_unmarked(blank, original())
+
+
+def test_another_page_is_not_aligned():
+    with pytest.raises(UnreadableError, match="not found in the scan"):
+        align_unmarked(original(), simulate_scan(paragraph(), 1))

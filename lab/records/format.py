@@ -181,6 +181,7 @@ class Attempt(_Part):
 
     at: AwareDatetime = Field(default_factory=now)
     wire_log: File
+    capture: File | None = None  # a pcap file, on AppleTalk
     seconds: float | None = None
     bytes_sent: int | None = None
     pages_before: int | None = None

@@ -89,6 +89,7 @@ class Sender:
         )
         with folder.changing():
             job.attempts.append(attempt)
+        capture = attempt.wire_log.removesuffix(".log") + ".pcap"
         sent = 0
 
         def progress(done: int, _total: int) -> None:
@@ -107,6 +108,7 @@ class Sender:
                 progress=progress,
                 attention=lambda cause: self._attendant.tell(f"{self._unit.name}: {cause}"),
                 patience=_VIRTUAL_PATIENCE if self._virtual else None,
+                capture=folder.path / capture,
                 station=self._station,
             )
             fault = ""
@@ -115,6 +117,8 @@ class Sender:
             fault = str(error)
             raise
         finally:
+            if self._station and (folder.path / capture).exists():
+                attempt.capture = folder.adopt(capture)
             self._record(job, attempt, receipt, sent, fault)
 
     def _record(

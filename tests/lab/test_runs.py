@@ -58,6 +58,7 @@ def test_the_demo_matches_and_ends_with_the_reports_path(tmp_path):
     assert_whole(folder)
     first = folder.run.units[0].jobs[0].attempts[0]
     assert first.pages_after == first.pages_before + 1
+    assert b"LaserWriter" in folder.read(first.capture)
 
 
 def test_real_pictures_go_through_the_same_loop(tmp_path):

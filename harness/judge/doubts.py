@@ -43,6 +43,8 @@ def _unshown(alignment: Alignment, box: Box) -> str | None:
     box = box.intersection(expected.box)
     if box.empty:
         return None
+    if not alignment.flat:
+        return "the paper was curled, which hides small faults; flatten it and scan it again"
     if alignment.leap > _MOST_LEAP:
         return (
             f"parts of the page lie {alignment.leap:.1f} pt out of line with nothing between them, "

@@ -13,17 +13,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, NamedTuple
 
+from inkproof.fixtures.resources import write_resource_file
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
-from inkproof.harness.printers import emulate, printer_model
+from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript
 from inkproof.harness.scan.files import load_scans
 
 # Other braces are left alone, as they may be PostScript's.
-_PLACE = re.compile(r"\{(job|picture|out|printer|driver|paper)\}")
+_PLACE = re.compile(r"\{(job|picture|out|printer|driver|paper|resources)\}")
 _MOST_FILES = 100
 _MOST_SAID = 1 << 16
-_ANY_POSTSCRIPT = "laserwriter-select-360"
+_DRAW = ("-q", "-dSAFER", "-sDEVICE=png16m", "-r300", "-sPAPERSIZE={paper}", "-o", "{out}", "{job}")
 
 
 class Output(NamedTuple):
@@ -58,9 +59,8 @@ class Command:
             raise InputError(f"the emulator {words[0]!r} is not a program that can be run")
         return cls(words, seconds)
 
-    @property
-    def takes_pictures(self) -> bool:
-        return any("{picture}" in word for word in self.words)
+    def takes(self, place: str) -> bool:
+        return any(f"{{{place}}}" in word for word in self.words)
 
     def run(self, data: bytes, ending: str, paper: Paper, names: Mapping[str, str]) -> Output:
         """The command gets a copy of the file, so that it cannot harm the record."""
@@ -69,6 +69,8 @@ class Command:
             given.write_bytes(data)
             out.mkdir()
             values = {"job": str(given), "picture": str(given), "paper": paper.name, **names}
+            if self.takes("resources"):
+                values["resources"] = str(write_resource_file(Path(name)))
             with Path(name, "said").open("w+b") as log:
                 trouble = self._wait([_filled(word, values, out) for word in self.words], log)
                 log.seek(max(log.seek(0, os.SEEK_END) - _MOST_SAID, 0))
@@ -115,13 +117,13 @@ def _pages_in(folder: Path, paper: Paper) -> tuple[list[Page], str | None]:
     unread = None
     for path in files[:_MOST_FILES]:
         with path.open("rb") as file:
-            postscript = file.read(1024).lstrip(b"\x04 \t\r\n").startswith(b"%!")
+            start = file.read(1024).lstrip(b"\x04 \t\r\n")
         try:
-            if postscript:
-                model = printer_model(_ANY_POSTSCRIPT)
-                drawn = emulate(path.read_bytes(), model, paper, (300, 300))
+            if start.startswith((b"%!", b"%PDF-")):
+                # Ghostscript fills shapes by a printer's rule. PDFium fattens them for a screen.
+                drawn = Command((find_ghostscript(), *_DRAW)).run(path.read_bytes(), "", paper, {})
                 pages += drawn.pages
-                unread = f"its PostScript fails: {drawn.error}" if drawn.error else unread
+                unread = f"Ghostscript cannot draw {path.name}" if drawn.trouble else unread
             else:
                 pages += load_scans(path)
         except InputError as error:

@@ -41,7 +41,7 @@ def validate(
         scores = [score for future in working for score in future.result()]
     finally:
         pool.shutdown(cancel_futures=True)
-    if command and not (printers or command.takes_pictures):
+    if command and not (printers or command.takes("picture")):
         _excuse_other_families(scores, {unit.name: model_of(folder, unit).family for unit in units})
     return scores
 
@@ -90,7 +90,7 @@ class _Replay:
             failure = f"the job ends in {drawn.error}" if drawn.error else None
             return Output(drawn.pages, failure or "", failure)
         names = {"printer": unit.model, "driver": unit.driver_model or unit.driver}
-        if not self.command.takes_pictures:
+        if not self.command.takes("picture"):
             ending = PurePosixPath(job.file).suffix
             return self.command.run(folder.read(job.file), ending, paper, names)
         if len(job.sheets) > 1 or not scanned:
@@ -115,13 +115,26 @@ class _Replay:
             ruling = "differs", _no_page(output)
         else:
             page = output.pages[number]
-            page = as_on_paper(page, ref.unit.colour) if self.command else page
+            if self.command:
+                model, paper = model_of(ref.folder, ref.unit), paper_named(ref.unit.paper)
+                page = as_on_paper(page, model, paper, colour=ref.unit.colour)
             scores = score_page(ref, scan, page, self.pictures) if ref.sheet.results else []
             for score in scores:
-                if number and score.verdict == "differs" and Kind.FormsPrinting in score.comments:
-                    score.verdict, score.reason = self._of_the_device("kept the page before")
+                if score.verdict == "differs" and (excuse := self._excuse(score, number)):
+                    score.verdict, score.reason = excuse
             return scores
         return [Score.of(ref, result, *ruling) for result in ref.sheet.results]
+
+    def _excuse(self, score: Score, number: int) -> Ruling | None:
+        """Why a difference is not held against the emulator, if it is not."""
+        if self.strict or self.command is None:
+            return None
+        if number and Kind.FormsPrinting in score.comments:
+            return self._of_the_device("kept the page before")
+        without = self.command.takes("picture") and not self.command.takes("resources")
+        if without and {Kind.PostScriptFile, Kind.ResourcePS} & set(score.comments):
+            return "skipped", "it reads a resource file, which the command gets from {resources}"
+        return None
 
     def _rule_on_error(self, error: JobError, number: int, output: Output) -> Ruling:
         if error.name in output.said:

@@ -28,6 +28,7 @@ class Receipt:
     messages: list[str] = field(default_factory=list)
     seconds: float = 0
     error: JobError | None = None
+    firmware: str | None = None
     retries: int | None = None
     """How often packets were sent again, on a link that can tell."""
 

@@ -9,6 +9,7 @@ from inkproof.harness.printers.laserwriter.messages import (
     PASSING,
     LineReader,
     fields,
+    firmware,
     job_error,
     printer_error,
 )
@@ -151,6 +152,7 @@ class SerialDialogue:
                 # The printer would throw the rest away, and at 9600 baud that can take minutes.
                 self._unsent = memoryview(END_OF_JOB)
         elif "pagecount" in found or "error" in found:
+            self.receipt.firmware = firmware(line) or self.receipt.firmware
             self._read_count(found.get("pagecount", ""))
 
     def _keep(self, line: str) -> None:

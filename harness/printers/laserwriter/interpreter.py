@@ -10,7 +10,7 @@ from typing import IO, NamedTuple, cast
 
 import numpy as np
 
-from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.geometry import LEGAL, POINTS_PER_INCH, Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers.laserwriter import ghostscript
 from inkproof.harness.printers.laserwriter.ghostscript import Limits
@@ -219,12 +219,13 @@ class Interpreter:
             "margins": f"[{' '.join(f'{margin:f}' for margin in margins)}]",
             "pixels": f"[{width} {height}]",
             "pagecount": page_count,
+            "pagetype": int(paper == LEGAL),
             "source": literal(source),
             "lasting": len(self._lasting),
             "sheetlimit": min(self._limits.pages, _PIXELS_A_JOB // (width * height)),
         }
         entries = " ".join(f"/{key} {value}" for key, value in figures.items())
-        programs = ["printer.ps", "level1.ps"] if model.language_level == 1 else ["printer.ps"]
+        programs = ["printer.ps", "level1.ps" if model.language_level == 1 else "level2.ps"]
         return [
             "-sDEVICE=pbmraw",
             "-sOutputFile=page-%d",

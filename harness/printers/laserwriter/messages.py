@@ -7,7 +7,7 @@ from inkproof.harness.printers.model import JobError
 FLUSHING = "%%[ Flushing: rest of job (to end-of-file) will be ignored ]%%"
 COUNT_QUERY = (
     b"%!\n(%%[ pagecount: ) print statusdict begin pagecount end 20 string cvs print "
-    b"( ]%%\\n) print flush\n"
+    b"(; version: ) print version print ( ]%%\\n) print flush\n"
 )
 PASSING = frozenset({"warming up", "resetting printer"})
 """The printer reports these as errors, but they pass without anyone's help."""
@@ -31,6 +31,12 @@ def fields(line: str) -> dict[str, str]:
     # The offending command comes last, and may itself be a semicolon.
     pairs = (part.partition(":") for part in re.split(r";(?=[ \w]+:)", body))
     return {key.strip().lower(): value.strip() for key, _, value in pairs}
+
+
+def firmware(line: str) -> str | None:
+    """What the answer to `COUNT_QUERY` says of the interpreter in the printer's ROM."""
+    version = fields(line).get("version")
+    return f"PostScript {version}" if version else None
 
 
 def job_error(line: str) -> JobError | None:

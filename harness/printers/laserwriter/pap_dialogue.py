@@ -7,6 +7,7 @@ from inkproof.harness.printers.laserwriter.messages import (
     PASSING,
     LineReader,
     fields,
+    firmware,
     job_error,
 )
 from inkproof.harness.printers.laserwriter.serial_channel import unframed
@@ -81,6 +82,7 @@ class LaserWriterPapDialogue(PapDialogue):
         count = fields(line).get("pagecount")
         if self._counting and count is not None:
             self._count = int(count) if count.isdecimal() else None
+            self.receipt.firmware = firmware(line)
         elif self._job_began and not (self._counting and "pagecount" in line):
             if len(self.receipt.messages) < MOST_MESSAGES:
                 self.receipt.messages.append(line)

@@ -150,3 +150,9 @@ def test_a_band_waits_until_the_adapter_has_drained():
     assert len(adapter.drained_before_band) > 1
     assert all(adapter.drained_before_band)
     assert len(adapter.device.tray.take()) == 1
+
+
+def test_binary_data_follows_its_token_with_no_line_end_added_or_changed():
+    job = b"currentfile 3 string readstring\n\r\n\x04 showpage"
+    (printer := Printer()).run(laserwriter(job))
+    assert b" put\n" + job + b"%!" in printer.sent

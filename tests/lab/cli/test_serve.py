@@ -7,8 +7,10 @@ from contextlib import contextmanager
 
 import pytest
 
+from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
 from inkproof.lab.printing import print_job
+from inkproof.lab.virtual import virtual_printer
 
 DOTS = b"\x1bG0256" + bytes(range(256)) + b"\r\f"
 
@@ -55,3 +57,13 @@ def test_it_answers_on_a_port_that_is_already_there(tmp_path):
         assert os.read(host, 2) == b"42"
     os.close(host)
     os.close(port)
+
+
+def test_on_pap_it_passes_the_conversation_on_and_stays_until_the_client_has_done(tmp_path):
+    model = printer_model("laserwriter")
+    with virtual_printer(model, "virtual:pap", LETTER) as far:
+        print_job(b"showpage", model, far.uri)
+        with serving("laserwriter", "virtual:pap", tmp_path, "--forward", far.uri) as (_, uri):
+            receipt = print_job(b"showpage", model, uri)
+        assert (receipt.pages_before, receipt.pages_after, len(far.take_pages())) == (1, 2, 2)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["job-1-page-1.png", "job-1.bin"]

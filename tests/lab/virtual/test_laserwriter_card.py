@@ -1,15 +1,18 @@
 """The virtual LaserWriter on AppleTalk, as a Macintosh's driver uses it."""
 
+import re
 import time
 from contextlib import closing
 
 import pytest
+from fontTools.misc.eexec import encrypt
 
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
 from inkproof.lab.virtual import Faults, virtual_printer
 from inkproof.lab.virtual.laserwriter_card import LaserWriterCard
 from inkproof.transports.appletalk import BusyError, Chunk, PapLink, Station, VirtualTashTalk
+from support.data import data_path
 from support.pap_jobs import converse, read_until
 
 MODEL = printer_model("laserwriter")
@@ -83,6 +86,50 @@ def test_each_fonts_name_has_a_write_of_its_own(card):
 def test_a_flushed_answer_needs_no_line_end_and_no_end_of_job(card):
     assert writes(card, b"statusdict /jobsource get print flush\r%", end=False) == [b"AppleTalk"]
     assert card.status == "status: waiting; source: AppleTalk"
+
+
+@pytest.mark.parametrize(
+    ("name", "ppd"),
+    [
+        ("laserwriter", "Apple_LaserWriter"),
+        ("laserwriter-iint", "Apple_LaserWriter_II_NT"),
+        ("laserwriter-select-360", "LaserWriter_Select_360"),
+    ],
+)
+def test_it_answers_every_query_in_apples_ppd_file(name, ppd):
+    text, model = data_path(f"ppd/{ppd}.ppd").read_bytes(), printer_model(name)
+    code = dict(re.findall(rb'\*(\?\w+|ExitServer):\s*"([^"]*)"', text))
+    with closing(LaserWriterCard(model, LETTER, Faults(), None)) as card:
+        writes(card, b"0 " + code.pop(b"ExitServer") + b" /kept 7 def")
+        assert writes(card, b"kept =") == [b"7\n"]
+        fonts = writes(card, b"/Times-Bold /Hershey-Plain " + code[b"?FontQuery"])
+        answers = {key: writes(card, query) for key, query in code.items()}
+    assert [key for key, lines in answers.items() if not lines or FLUSHING in lines] == []
+    assert (answers[b"?PageSize"], answers[b"?Resolution"]) == (
+        [b"Letter\n"],
+        [b"%ddpi\n" % model.dpi[0]],
+    )
+    assert sorted(answers[b"?FontList"][:-1]) == sorted(f"/{f}\n".encode() for f in model.fonts)
+    assert fonts == [b"/Hershey-Plain:No\n", b"/Times-Bold:Yes\n", b"*\n"]
+
+
+def test_on_level_2_only_what_lies_between_two_startjobs_lasts():
+    model = printer_model("laserwriter-select-360")
+    with closing(LaserWriterCard(model, LETTER, Faults(), None)) as card:
+        job = b"true 1 startjob = true 0 startjob = /a 1 def false 0 startjob pop /b 2 def"
+        assert writes(card, job) == [b"false\n", b"true\n"]
+        assert writes(card, b"a = /b where =") == [b"1\n", b"false\n"]
+
+
+def test_a_procset_may_set_the_printer_up_and_patch_its_firmware(card):
+    code = b"salt(machine code) cexec userdict /patched true put currentfile closefile\n"
+    patch, _ = encrypt(code, 55665)
+    settings = b"statusdict begin 25 sccinteractive 25 3 1 roll setsccinteractive "
+    settings += b"0 30 90 setdefaulttimeouts end "
+    encrypted = b"mark currentfile eexec\r" + patch.hex().encode() + b"\r" + b"0" * 512
+    job = b"serverdict begin 0 exitserver " + settings + encrypted + b"\rcleartomark count ="
+    assert writes(card, job)[1:] == [b"0\n"]
+    assert writes(card, b"patched =") == [b"true\n"]
 
 
 def test_every_byte_is_data(card):

@@ -131,3 +131,17 @@ def test_a_job_that_must_not_be_sent_is_refused(job, message):
 
 def test_text_may_mention_exitserver():
     assert b"(exitserver) show" in turn(printing(b"(exitserver) show"), b"")
+
+
+def test_the_ports_stored_settings_are_left_alone_as_the_switches_would_override_them():
+    dialogue, said = start(), b""
+    for reply in (
+        IDLE,
+        b"%%[ pagecount: 1 ]%%\r\n\x04",
+        b"\x04",
+        IDLE,
+        b"%%[ pagecount: 2 ]%%\r\n\x04",
+    ):
+        said += turn(dialogue, reply)
+    assert dialogue.done
+    assert b"scc" not in said

@@ -5,6 +5,7 @@ import difflib
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -34,6 +35,8 @@ _LARGEST_FILE = 2**20
 _SCANNER_SCHEMES = (SIMULATED, BY_HAND, "folder", "sane")
 # Pseudo-terminals are /dev/pts/N on Linux and /dev/ttysNNN on macOS; /dev/ttyS0 is a real port.
 _PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys\d{3})")
+# These two SANE back ends only play files and test cards, here or behind saned.
+_NO_GLASS = re.compile(r"sane:(net:(\[.*?\]|[^:]*):)?(pnm|test)\b", re.IGNORECASE)
 _MACINTOSH_FILES = ("rom", "disk", "xpram")
 _OTHER_SPELLINGS = {"color": "colour"}
 
@@ -178,6 +181,12 @@ class ScannerEntry(_Table):
     def scheme(self) -> str:
         return self.uri.partition(":")[0].lower()
 
+    @property
+    def evidence(self) -> Literal["scanner", "file", "simulated"]:
+        if self.scheme == SIMULATED:
+            return "simulated"
+        return "scanner" if self.scheme == "sane" and not _NO_GLASS.match(self.uri) else "file"
+
 
 class Bench(_Table):
     printers: dict[str, PrinterEntry] = Field(min_length=1)
@@ -214,7 +223,7 @@ def load_bench(path: str | os.PathLike[str]) -> Bench:
             data = file.read(_LARGEST_FILE + 1)
         if len(data) > _LARGEST_FILE:
             raise InputError(f"{path}: this is too large to be a bench file")
-        table = tomllib.loads(_decoded(data).replace("\r\n", "\n").replace("\r", "\n"))
+        table = _composed(tomllib.loads(re.sub("\r\n?", "\n", _decoded(data))))
         return Bench.model_validate(_with_full_paths(table, Path(path).parent))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
@@ -232,8 +241,19 @@ def _decoded(data: bytes) -> str:
         return data.decode("utf-16-le" if data[0] else "utf-16-be")
     try:
         return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
+    except UnicodeDecodeError as error:
+        if data.decode(errors="ignore").isascii():
+            return data.decode("cp1252")
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise UnicodeError(f"line {line} is not UTF-8, as other text in it is") from None
+
+
+def _composed(table: dict[str, Any]) -> dict[str, Any]:
+    """A printer's name is the same however its accents were typed."""
+    return {
+        unicodedata.normalize("NFC", key): _composed(value) if isinstance(value, dict) else value
+        for key, value in table.items()
+    }
 
 
 def _with_full_paths(table: dict[str, Any], folder: Path) -> dict[str, Any]:

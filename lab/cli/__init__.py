@@ -15,6 +15,7 @@ from inkproof.lab.cli._shared import Exit
 
 _COMMANDS = (
     "demo",
+    "init",
     "run",
     "judge",
     "identify",

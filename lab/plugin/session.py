@@ -111,7 +111,7 @@ class BenchSession:
 
     @contextmanager
     def printer_for(self, item: pytest.Item, name: str) -> Iterator[BenchPrinter]:
-        entry, scheme = self._bench.printers[name], self._bench.scanner.scheme
+        entry = self._bench.printers[name]
         if name not in self._printers:
             self._printers[name] = BenchPrinter(
                 name, entry, self._runner, lambda: self._probes(item.session, name)
@@ -125,7 +125,7 @@ class BenchSession:
             "driver": entry.driver_model.name,
             "evidence_driver": entry.driver_evidence,
             "evidence_printer": "hardware" if entry.is_hardware else "virtual",
-            "evidence_scan": {"simulated": "simulated", "sane": "scanner"}.get(scheme, "file"),
+            "evidence_scan": self._bench.scanner.evidence,
         }.items()
         yield printer
 

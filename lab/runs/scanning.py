@@ -112,9 +112,7 @@ class _Collector:
             try:
                 sane.scan(Path(name), dpi=self._scanner.dpi, colour=colour, seconds=seconds)
             finally:
-                # These two back ends only play files and test cards.
-                real = not sane.device.startswith(("pnm:", "test:"))
-                self._judge(scanned_sheets(Path(name)), "scanner" if real else "file")
+                self._judge(scanned_sheets(Path(name)), self._scanner.evidence)
 
     def _judge(self, paths: list[Path], kind: ScanKind) -> bool:
         wanted = self.wanted()

@@ -129,6 +129,7 @@ class Sender:
             attempt.seconds, attempt.bytes_sent = round(receipt.seconds, 2), sent
             attempt.pages_before, attempt.pages_after = receipt.pages_before, receipt.pages_after
             attempt.messages, attempt.fault = receipt.messages, fault or None
+            self._unit.firmware = self._unit.firmware or receipt.firmware or ""
             if receipt.error is not None:
                 attempt.error = record.JobError(**receipt.error._asdict())
             if not fault:

@@ -78,3 +78,18 @@ def test_hardware_is_claimed_only_where_it_can_be(tmp_path, uri, more, hardware)
 def test_a_folder_of_scans_is_found_from_the_bench_file(tmp_path):
     bench = load_bench(write_bench(tmp_path, printer(), '[scanner]\nuri = "folder:Scans"'))
     assert bench.scanner.uri == f"folder:{tmp_path / 'Scans'}"
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "saved").write_bytes(PLAIN.encode() + b"# \xe9\n")
+    with pytest.raises(InputError, match="line 8 is not UTF-8"):
+        load_bench(tmp_path / "saved")
+
+
+@pytest.mark.parametrize(
+    ("device", "evidence"),
+    [("pnm:0", "file"), ("net:shed:test:0", "file"), ("net:test:genesys:libusb:1:4", "scanner")],
+)
+def test_only_a_scanner_with_glass_is_evidence_of_one(tmp_path, device, evidence):
+    bench = load_bench(write_bench(tmp_path, printer(), f'[scanner]\nuri = "sane:{device}"'))
+    assert bench.scanner.evidence == evidence

@@ -90,6 +90,8 @@ def test_a_postscript_error_names_its_command_and_the_run_goes_on(tmp_path):
     )
     attempt = folder.run.units[0].jobs[0].attempts[0]
     assert attempt.error.command == "frobnicate"
+    unit = folder.run.units[0]
+    assert (unit.firmware, unit.page_count()) == ("PostScript 23.0", attempt.pages_before + 1)
     assert b"OffendingCommand: frobnicate" in folder.read(attempt.wire_log)
 
 

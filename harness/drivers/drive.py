@@ -10,6 +10,8 @@ from inkproof.harness.errors import InputError
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
 
+_MOST_WARNINGS = 100
+
 
 def write_postscript(
     document: Document,
@@ -46,8 +48,12 @@ def _once(warn: Callable[[str], None] | None) -> Callable[[str], None]:
     said: set[str] = set()
 
     def warn_once(message: str) -> None:
-        if warn is not None and message not in said:
-            said.add(message)
-            warn(message)
+        if warn is None or message in said or len(said) > _MOST_WARNINGS:
+            return
+        said.add(message)
+        if len(said) > _MOST_WARNINGS:
+            message = "further warnings are left out"
+        # Names come from the picture, and a terminal would act on their control characters.
+        warn("".join(letter if letter.isprintable() else "?" for letter in message))
 
     return warn_once

@@ -1,7 +1,7 @@
 """Macintosh fonts, the printer fonts that stand in for them, and the widths of both."""
 
 import json
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypedDict
 
@@ -86,7 +86,7 @@ def is_known(name: str) -> bool:
     return name.lower() in _FAMILIES or name.lower() in _SAME_WIDTHS
 
 
-@cache
+@lru_cache(maxsize=256)
 def choose_face(name: str, style: Style, available: frozenset[str] | None) -> Face:
     """Helvetica stands in for an unknown font, and it or Times for one that the printer lacks."""
     key = _SAME_WIDTHS.get(name.lower(), name.lower())
@@ -123,7 +123,7 @@ def _metrics() -> _Metrics:
     return metrics
 
 
-@cache
+@lru_cache(maxsize=256)
 def _screen_widths(font: str, family: str, size: float, fractional: bool) -> list[float]:
     exact = [width * size / 1000 for width in widths(font)]
     if fractional:

@@ -36,7 +36,7 @@ _BELONGS_BEFORE = {
 _FORBIDDEN = re.compile(
     rb"(?<![^\s{}\[\]()<>])(showpage|initgraphics|erasepage|grestoreall|exitserver)(?![^\s{}\[\]()<>/%])"
 )
-_STRING_OR_REMARK = re.compile(rb"\((?:\\.|[^\\()])*\)|%[^\r\n]*", re.DOTALL)
+_PIECE = re.compile(rb"\\[\\()]?|[()%\r\n]|[^\\()%\r\n]+")
 _KINDS = frozenset(Kind)
 _LARGEST_WIDTH_TERM = 255
 
@@ -108,8 +108,24 @@ def _code(comments: list[tuple[int, Comment]]) -> Iterator[Finding]:
     for index, code in pieces:
         if code and not code.endswith(b"\r"):
             yield Finding(index, "embedded PostScript does not end with a carriage return")
-        for name in sorted(set(_FORBIDDEN.findall(_STRING_OR_REMARK.sub(b" ", code)))):
+        for name in sorted(set(_FORBIDDEN.findall(_without_strings_and_remarks(bytes(code))))):
             yield Finding(index, f"embedded PostScript uses {name.decode()}")
+
+
+def _without_strings_and_remarks(code: bytes) -> bytes:
+    kept = bytearray()
+    depth, in_remark = 0, False
+    for match in _PIECE.finditer(code):
+        piece = match[0]
+        if in_remark or (piece == b"%" and not depth):
+            in_remark = piece not in b"\r\n"
+        elif piece in b"()":
+            depth = max(depth + (1 if piece == b"(" else -1), 0)
+        elif not depth:
+            kept += piece
+            continue
+        kept += b" "
+    return bytes(kept)
 
 
 def _paths(picture: Picture) -> Iterator[Finding]:

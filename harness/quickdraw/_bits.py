@@ -5,9 +5,9 @@ import struct
 from dataclasses import replace
 
 from inkproof.harness.quickdraw._cursor import Cursor
-from inkproof.harness.quickdraw.limits import MAX_IMAGE_PIXELS
+from inkproof.harness.quickdraw.limits import MAX_COLOURS, MAX_IMAGE_PIXELS, MAX_TILE_SIDE
 from inkproof.harness.quickdraw.pixmap import Palette, PixMap
-from inkproof.harness.quickdraw.values import Rect, from_fixed, to_fixed
+from inkproof.harness.quickdraw.values import BLACK, WHITE, Rect, from_fixed, to_fixed
 
 _PIXMAP_FLAG = 0x8000
 _BY_POSITION = 0x8000
@@ -61,24 +61,27 @@ class PixelReader:
         self._cursor = cursor
         self._pixels = 0
 
-    def header(self, *, direct: bool) -> tuple[PixMap, int]:
-        """A map with no data yet, and its pack type."""
+    def header(self, *, direct: bool, tile: bool = False) -> tuple[PixMap, int]:
+        """A map with no data yet, and its pack type. A `tile` of any depth has a colour table."""
         cursor = self._cursor
         flagged = cursor.unsigned(2)
         pixmap, pack_type = PixMap(cursor.rect(), flagged & 0x3FFF, b""), 0
-        if direct or flagged & _PIXMAP_FLAG:
+        if direct or tile or flagged & _PIXMAP_FLAG:
             pack_type, across, down, _, depth, planes, _ = cursor.unpack(_PIXMAP_FIELDS)
-            if depth not in ((16, 32) if direct else (1, 2, 4, 8)):
+            if depth not in (1, 2, 4, 8, 16, 32) or not (tile or direct == (depth > 8)):
                 raise cursor.error(f"these pixels cannot be {depth} bits deep")
             if depth == 32 and planes not in (3, 4):
                 raise cursor.error(f"32-bit pixels cannot have {planes} components")
+            palette = None if direct else self._palette()
             pixmap = replace(
                 pixmap,
                 depth=depth,
-                palette=None if direct else self._palette(),
+                palette=None if depth > 8 else palette,
                 planes=planes if depth == 32 else 1,
                 resolution=(from_fixed(across), from_fixed(down)),
             )
+        if tile and max(pixmap.bounds.width, pixmap.bounds.height) > MAX_TILE_SIDE:
+            raise cursor.error(f"a pattern passes the limit of {MAX_TILE_SIDE} pixels a side")
         self._check_size(pixmap)
         return pixmap, pack_type
 
@@ -107,6 +110,9 @@ class PixelReader:
 
     def _palette(self) -> Palette:
         flags, last = self._cursor.unpack(">4xHh")
+        if last >= MAX_COLOURS:
+            raise self._cursor.error(f"a colour table passes the limit of {MAX_COLOURS:,} colours")
+        self._cursor.count_parts(max(last + 1, 0))
         entries = [(self._cursor.unsigned(2), self._cursor.colour()) for _ in range(last + 1)]
         if flags & _BY_POSITION:
             return tuple(enumerate(colour for _, colour in entries))
@@ -118,6 +124,7 @@ class PixelReader:
             raise self._cursor.error(
                 f"{width} by {height} pixels do not fit rows of {pixmap.row_bytes} bytes"
             )
+        self._cursor.count_parts(height)
         self._pixels += max(8 * pixmap.row_bytes // pixmap.depth, 1) * height
         if self._pixels > MAX_IMAGE_PIXELS:
             raise self._cursor.error(f"the images pass the limit of {MAX_IMAGE_PIXELS:,} pixels")
@@ -131,7 +138,10 @@ def is_packed(pixmap: PixMap) -> bool:
     return pixmap.row_bytes >= _SHORTEST_PACKED_ROW
 
 
-def pack_header(pixmap: PixMap) -> bytes:
+def pack_header(pixmap: PixMap, *, tile: bool = False) -> bytes:
+    if tile and pixmap.palette is None:
+        # QuickDraw reads a pattern as a PixMap and a colour table, whatever its depth.
+        pixmap = replace(pixmap, palette=((0, WHITE), (1, BLACK)))
     if pixmap.row_bytes > 0x3FFF:
         raise ValueError(f"an image {pixmap.bounds.width} pixels wide is too wide")
     if pixmap.depth == 1 and pixmap.palette is None:

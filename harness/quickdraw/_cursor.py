@@ -4,6 +4,7 @@ import struct
 from typing import Any
 
 from inkproof.harness.errors import InputError
+from inkproof.harness.quickdraw.limits import Allowance, parts_allowance
 from inkproof.harness.quickdraw.region import Region
 from inkproof.harness.quickdraw.values import Colour, Point, Rect
 
@@ -19,13 +20,21 @@ class PictError(InputError):
 
 
 class Cursor:
-    def __init__(self, data: bytes, offset: int) -> None:
+    def __init__(self, data: bytes, offset: int, parts: Allowance | None = None) -> None:
         self.data = data
         self.offset = offset
         self.subject = "the header"
+        self._parts = parts or parts_allowance()
 
     def error(self, cause: str) -> PictError:
         return PictError(self.offset, f"{cause}, in {self.subject}")
+
+    def count_parts(self, count: int) -> None:
+        """For the things inside an operation, which cost far more memory and time than bytes."""
+        try:
+            self._parts.spend(count)
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     def take(self, count: int) -> bytes:
         end = self.offset + count
@@ -63,11 +72,13 @@ class Cursor:
         if size < 10:
             raise self.error(f"a {what} cannot be {size} bytes long")
         bounds, body = self.rect(), self.take(size - 10)
+        self.count_parts(len(body) // 4)
         return bounds, struct.unpack_from(f">{len(body) // 2}h", body)
 
     def region(self) -> Region:
         bounds, words = self.bounded_words("region")
         toggles: list[tuple[int, tuple[int, ...]]] = []
+        edges: set[int] = set()
         start = 0
         while start < len(words) and words[start] != REGION_END:
             try:
@@ -77,5 +88,8 @@ class Cursor:
             if toggles and words[start] < toggles[-1][0]:
                 raise self.error("a region's rows are out of order")
             toggles.append((words[start], words[start + 1 : end]))
+            # A row of four bytes repeats all the spans of the row above.
+            edges ^= set(toggles[-1][1])
+            self.count_parts(len(edges) // 2)
             start = end + 1
         return Region(bounds, tuple(toggles))

@@ -235,7 +235,9 @@ class FileName:
 
     @classmethod
     def unpack(cls, data: bytes) -> Self:
-        counted = data[0] < len(data)
+        # The "/" that starts a long IIgs path could pass for a length, but not for the right one.
+        plain_text = all(32 <= code < 127 for code in data)
+        counted = data[0] == len(data) - 1 if plain_text else data[0] < len(data)
         return cls((data[1 : 1 + data[0]] if counted else data).decode("mac_roman"), counted)
 
     def pack(self) -> bytes:

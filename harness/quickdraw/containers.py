@@ -12,6 +12,8 @@ from inkproof.harness.quickdraw.limits import MAX_FILE_BYTES
 Resources = dict[tuple[bytes, int], bytes]
 
 _APPLE_MAGICS = (b"\0\x05\x16\0", b"\0\x05\x16\x07")
+_MAP_ENTRY = 12
+_BINHEX_GROWTH = 8 * 2**20  # what runs may add; pictures are packed already
 _BINHEX_BANNER = b"(This file must be converted"
 _BINHEX_DIGITS = b"!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr"
 _BASE64_DIGITS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
@@ -63,19 +65,25 @@ def resources_of(forks: Forks) -> Resources:
         return {}
     from macresources import parse_file
 
+    found, room = {}, len(fork)
     try:
-        return {(bytes(item.type), item.id): bytes(item.data) for item in parse_file(fork)}
+        for item in parse_file(fork):
+            # A map can name the same bytes over and over, and so hold far more than its fork.
+            room -= len(item.data) + _MAP_ENTRY
+            if room < 0:
+                raise InputError("the resource fork is damaged: its resources overlap")
+            found[bytes(item.type), item.id] = bytes(item.data)
     except (struct.error, IndexError, ValueError):
         raise InputError("the resource fork is damaged") from None
+    return found
 
 
 def _apple_double(data: bytes) -> Forks:
     entries = {}
     for index in range(struct.unpack_from(">H", data, 24)[0]):
         kind, offset, size = struct.unpack_from(">III", data, 26 + 12 * index)
-        if kind in (1, 2):
-            entries[kind] = data[offset : offset + size]
-    return Forks(entries.get(1, b""), entries.get(2, b""))
+        entries[kind] = slice(offset, offset + size)
+    return Forks(*(data[entries.get(kind, slice(0))] for kind in (1, 2)))
 
 
 def _macbinary(data: bytes) -> Forks | None:
@@ -118,6 +126,6 @@ def _expand_runs(data: bytes) -> bytes:
         expanded += data[done : run.start()]
         expanded += expanded[-1:] * (run[1][0] - 1) if run[1][0] else b"\x90"
         done = run.end()
-        if len(expanded) > MAX_FILE_BYTES:
-            raise InputError(f"the file expands past the limit of {MAX_FILE_BYTES >> 20} MiB")
+        if len(expanded) > len(data) + _BINHEX_GROWTH:
+            raise InputError(f"the file grows by more than the limit of {_BINHEX_GROWTH >> 20} MiB")
     return bytes(expanded) + data[done:]

@@ -152,7 +152,7 @@ class _Reader:
             return op.SetPattern(role, PixelPattern(fallback, self._cursor.colour()))
         if kind != 1:
             raise self._cursor.error(f"there is no pixel pattern of type {kind}")
-        tile = self._pixels.rows(*self._pixels.header(direct=False), packed=True)
+        tile = self._pixels.rows(*self._pixels.header(direct=False, tile=True), packed=True)
         return op.SetPattern(role, PixelPattern(fallback, tile))
 
     def _font_name(self, opcode: int) -> op.Operation:
@@ -176,7 +176,9 @@ class _Reader:
             self._text_origin = _wrapped(self._text_origin.moved(dx, dy))
         else:
             self._text_origin = self._cursor.point()
-        return op.Text(self._text_origin, self._cursor.counted(1))
+        codes = self._cursor.counted(1)
+        self._cursor.count_parts(len(codes))
+        return op.Text(self._text_origin, codes)
 
     def _shape(self, opcode: int) -> op.Shape:
         form, verb = op.Form(opcode & 0xF0), Verb(opcode & 7)

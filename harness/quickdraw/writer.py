@@ -105,7 +105,7 @@ def _bits(bits: op.Bits) -> tuple[int, bytes]:
 
 def _pixel_pattern(pattern: PixelPattern) -> bytes:
     if isinstance(pattern.content, PixMap):
-        tile = pack_header(pattern.content) + pack_rows(pattern.content)
+        tile = pack_header(pattern.content, tile=True) + pack_rows(pattern.content)
         return struct.pack(">H8s", 1, pattern.fallback) + tile
     return struct.pack(">H8sHHH", 2, pattern.fallback, *pattern.content)
 

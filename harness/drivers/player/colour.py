@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from io import BytesIO
 from typing import Any
 
 from inkproof.harness.quickdraw.comments import Kind, ProfilePiece, ProfileStep
+from inkproof.harness.quickdraw.limits import MAX_LOADS, Allowance
 from inkproof.harness.quickdraw.pixmap import PixMap
 from inkproof.harness.quickdraw.values import Colour
 
@@ -17,6 +19,7 @@ class ColourMatcher:
         self._warn = warn
         self._matching = True
         self._pieces = bytearray()
+        self._profiles = Allowance(MAX_LOADS, "ICC profiles")
         self._convert: Convert | None = None
 
     def handlers(self) -> dict[Kind, Callable[[Any], None]]:
@@ -31,8 +34,7 @@ class ColourMatcher:
     def colour(self, colour: Colour) -> Colour:
         if self._convert is None or not self._matching:
             return colour
-        matched = self._convert(PixMap.of([[[channel >> 8 for channel in colour]]]))
-        return Colour(*(257 * channel for channel in matched.data))
+        return _matched(self._convert, colour)
 
     def pixmap(self, pixmap: PixMap) -> PixMap:
         if self._convert is None or not self._matching or pixmap.bilevel:
@@ -56,7 +58,10 @@ class ColourMatcher:
         elif piece.step is ProfileStep.FURTHER:
             self._pieces += piece.data
         elif piece.step is ProfileStep.END:
-            self._convert = self._converter(bytes(self._pieces))
+            self._profiles.spend()
+            if self._pieces:
+                self._convert = self._converter(bytes(self._pieces))
+            self._pieces.clear()
         else:
             self._convert = None
             self._warn("a profile that is only named, and not embedded, is not applied")
@@ -76,3 +81,9 @@ class ColourMatcher:
             self._warn(f"an ICC profile is not applied, as it is damaged or not for RGB: {error}")
             return None
         return lambda pixmap: PixMap.of(np.asarray(transform.apply(Image.fromarray(pixmap.rgb()))))
+
+
+@lru_cache(maxsize=16)
+def _matched(convert: Convert, colour: Colour) -> Colour:
+    matched = convert(PixMap.of([[[channel >> 8 for channel in colour]]]))
+    return Colour(*(257 * channel for channel in matched.data))

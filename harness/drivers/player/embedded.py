@@ -4,6 +4,7 @@ from inkproof.harness.drivers.player.resources import read_file, read_string
 from inkproof.harness.drivers.player.stage import Handlers, Stage
 from inkproof.harness.errors import InputError
 from inkproof.harness.quickdraw.comments import FileName, Kind, ResourceName
+from inkproof.harness.quickdraw.limits import MAX_LOADS, Allowance
 from inkproof.harness.quickdraw.operations import ColourRole
 
 
@@ -11,6 +12,7 @@ class EmbeddedPostScript:
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
         self._saved = False
+        self._loads = Allowance(MAX_LOADS, "named files and resources")
         self.hides_quickdraw = False
         self.takes_text = False
 
@@ -56,6 +58,7 @@ class EmbeddedPostScript:
 
     def _send_named(self, name: FileName | ResourceName) -> None:
         stage = self._stage
+        self._loads.spend()
         try:
             if isinstance(name, FileName):
                 plain = stage.model.machine == "iigs"

@@ -9,6 +9,7 @@ from inkproof.harness.drivers.player import quicktime
 from inkproof.harness.drivers.player.effects import Effects
 from inkproof.harness.drivers.player.embedded import EmbeddedPostScript
 from inkproof.harness.drivers.player.polygons import PolygonGatherer
+from inkproof.harness.drivers.player.port import changes_ink
 from inkproof.harness.drivers.player.stage import Handlers, Stage, Warn
 from inkproof.harness.drivers.player.text import Typesetter
 from inkproof.harness.errors import InputError
@@ -50,6 +51,7 @@ class _Player:
         self._polygons = PolygonGatherer(stage)
         self._effects = Effects(stage)
         self._embedded = EmbeddedPostScript(stage)
+        self._quicktime = quicktime.Decoder()
         handlers = dict(page_handlers)
         for part in (self._text, self._polygons, self._effects, self._embedded, stage.matcher):
             handlers |= part.handlers()
@@ -102,9 +104,11 @@ class _Player:
             stage.pen_size.resize(operation.size)
         elif isinstance(operation, op.Origin):
             self._text.flush()
-            stage.device.shift_origin(*stage.port.size(operation.shift))
+            dx, dy = stage.port.size(operation.shift)
+            stage.device.shift_origin(dx, dy)
+            stage.pen_at = stage.pen_at[0] + dx, stage.pen_at[1] + dy  # it stays put on the paper
         else:
-            if isinstance(operation, op.SetColour | op.SetPattern):
+            if changes_ink(operation):
                 stage.grey = None  # the driver sends its own grey level again
             stage.port.apply(operation)
 
@@ -127,10 +131,12 @@ class _Player:
                 self._bits(pixmap, source, Box(*destination), mode, mask)
             case op.QuickTime(data, fallback):
                 try:
-                    self._bits(*quicktime.decode(data))
+                    image = self._quicktime.decode(data)
                 except InputError as error:
                     stage.warn(f"a QuickTime image gives way to its fallback: {error}")
                     self.play(fallback)
+                else:
+                    self._bits(*image)
 
     def _lines(self, points: Iterable[XY]) -> None:
         pen, vertices = self._stage.pen(), list(points)

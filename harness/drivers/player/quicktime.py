@@ -7,7 +7,12 @@ from typing import NamedTuple
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Box
 from inkproof.harness.quickdraw._cursor import Cursor
-from inkproof.harness.quickdraw.limits import MAX_IMAGE_PIXELS
+from inkproof.harness.quickdraw.limits import (
+    MAX_IMAGE_PIXELS,
+    MAX_LOADS,
+    Allowance,
+    parts_allowance,
+)
 from inkproof.harness.quickdraw.pixmap import PixMap
 from inkproof.harness.quickdraw.region import Region
 from inkproof.harness.quickdraw.values import Rect, from_fixed
@@ -30,36 +35,43 @@ class Decoded(NamedTuple):
     mask: Region | None
 
 
-def decode(data: bytes) -> Decoded:
-    """Raises InputError with the reason if the image cannot be drawn."""
-    cursor = Cursor(data, 0)
-    cursor.subject = "the QuickTime image"
-    across, shear_y, shear_x, down, dx, dy = map(from_fixed, cursor.unpack(">2xii4xii4xii4x"))
-    matte_size, mode = cursor.unpack(">I8xH")
-    source, (mask_size,) = cursor.rect(), cursor.unpack(">4xI")
-    cursor.take(matte_size)
-    mask = Cursor(cursor.take(mask_size), 0).region() if mask_size else None
-    description_size, codec = cursor.unpack(">I4s")
-    cursor.take(max(description_size - 8, 0))
-    if codec not in _FORMATS:
-        name = _CODEC_NAMES.get(codec, "unknown")
-        raise InputError(f"its codec, {codec.decode('mac_roman')!r} ({name}), is not supported")
-    if shear_x or shear_y or across <= 0 or down <= 0:
-        raise InputError("it is turned or mirrored")
-    left, top = source.left * across + dx, source.top * down + dy
-    destination = Box(left, top, left + source.width * across, top + source.height * down)
-    pixmap = _decompress(data[cursor.offset :], _FORMATS[codec])
-    return Decoded(pixmap, source, destination, mode, mask)
+class Decoder:
+    """Holds the images of one picture together to the limits."""
 
+    def __init__(self) -> None:
+        self._images = Allowance(MAX_LOADS, "QuickTime images")
+        self._pixels = Allowance(MAX_IMAGE_PIXELS, "pixels")
+        self._parts = parts_allowance()
 
-def _decompress(data: bytes, image_format: str) -> PixMap:
-    import numpy as np
-    from PIL import Image
+    def decode(self, data: bytes) -> Decoded:
+        """Raises InputError with the reason if the image cannot be drawn."""
+        self._images.spend()
+        cursor = Cursor(data, 0)
+        cursor.subject = "the QuickTime image"
+        across, shear_y, shear_x, down, dx, dy = map(from_fixed, cursor.unpack(">2xii4xii4xii4x"))
+        matte_size, mode = cursor.unpack(">I8xH")
+        source, (mask_size,) = cursor.rect(), cursor.unpack(">4xI")
+        cursor.take(matte_size)
+        mask = Cursor(cursor.take(mask_size), 0, self._parts).region() if mask_size else None
+        description_size, codec = cursor.unpack(">I4s")
+        cursor.take(max(description_size - 8, 0))
+        if codec not in _FORMATS:
+            name = _CODEC_NAMES.get(codec, "unknown")
+            raise InputError(f"its codec, {codec.decode('mac_roman')!r} ({name}), is not supported")
+        if shear_x or shear_y or across <= 0 or down <= 0:
+            raise InputError("it is turned or mirrored")
+        left, top = source.left * across + dx, source.top * down + dy
+        destination = Box(left, top, left + source.width * across, top + source.height * down)
+        pixmap = self._decompress(data[cursor.offset :], _FORMATS[codec])
+        return Decoded(pixmap, source, destination, mode, mask)
 
-    try:
-        with Image.open(BytesIO(data), formats=[image_format]) as image:
-            if image.width * image.height > MAX_IMAGE_PIXELS:
-                raise InputError(f"it passes the limit of {MAX_IMAGE_PIXELS:,} pixels")
-            return PixMap.of(np.asarray(image.convert("RGB")))
-    except (OSError, SyntaxError, ValueError, struct.error, Image.DecompressionBombError):
-        raise InputError(f"its {image_format} data is damaged") from None
+    def _decompress(self, data: bytes, image_format: str) -> PixMap:
+        import numpy as np
+        from PIL import Image
+
+        try:
+            with Image.open(BytesIO(data), formats=[image_format]) as image:
+                self._pixels.spend(image.width * image.height)
+                return PixMap.of(np.asarray(image.convert("RGB")))
+        except (OSError, SyntaxError, ValueError, struct.error, Image.DecompressionBombError):
+            raise InputError(f"its {image_format} data is damaged") from None

@@ -17,6 +17,7 @@ from inkproof.harness.drivers.device import (
 from inkproof.harness.drivers.postscript import lettering, paths
 from inkproof.harness.drivers.postscript.syntax import CodeFilter, numbers, precise
 from inkproof.harness.geometry import Box
+from inkproof.harness.quickdraw.limits import MAX_JOB_BYTES, Allowance
 from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
 from inkproof.harness.quickdraw.values import BLACK, WHITE, Colour, Mode, Patterns, Rect, Style
 
@@ -38,6 +39,7 @@ _STENCILS: dict[int, tuple[bool, bool]] = {
 _COPIES = (Mode.SRC_COPY, Mode.NOT_SRC_COPY)
 _THINNEST = 0.01  # still a line of dots, where an area of nothing might be dropped
 _LONGEST_DASH_ARRAY = 11
+_UNMOVED: XY = (0, 0)
 
 
 class PostScriptWriter:
@@ -50,29 +52,32 @@ class PostScriptWriter:
         self._warn = warn
         self._parts: list[str] = []
         self._sent: dict[str, str] = {}
-        self._stack: list[dict[str, str]] = []
-        self._saved: tuple[dict[str, str], int] = ({}, 0)
+        self._room = _page_room()
+        self._origin = self._sent_origin = _UNMOVED
+        self._stack: list[tuple[dict[str, str], XY]] = []
+        self._saved: tuple[dict[str, str], XY, int] = ({}, _UNMOVED, 0)
         self._clip: Area | None = None
         self._filter: CodeFilter | None = None
         self._code_ran = False
 
     def begin_picture(self, limit: Box, matrix: Matrix) -> None:
         self._sent, self._stack, self._clip, self._code_ran = {"clip": "Qi"}, [], None, False
-        self._emit(f"{paths.rectangle(limit)} QB [{precise(*matrix)}] concat")
+        self._origin = self._sent_origin = _UNMOVED
+        self._emit(f"{paths.rectangle(limit)} QB {precise(*matrix)} Qy")
 
     def end_picture(self) -> None:
         self._emit("QE")
 
     def take_page(self) -> str:
-        parts, self._parts = self._parts, []
+        parts, self._parts, self._room = self._parts, [], _page_room()
         return "".join(parts)
 
     def keep_page(self, keep: bool) -> None:
         self.keeps_page = keep
 
     def shift_origin(self, dx: float, dy: float) -> None:
-        self._emit(f"{numbers(-dx, -dy)} translate")
-        self._sent.pop("clip", None)
+        # It is sent with the clip, as a `restore` or `grestore` may undo it before it is needed.
+        self._origin = self._origin[0] + dx, self._origin[1] + dy
 
     def clip(self, area: Area | None) -> None:
         self._clip = area
@@ -107,8 +112,12 @@ class PostScriptWriter:
             return
         if pen is None:
             self._fill(paths.curve(curve), paint)
-        else:
+        elif pen.dashes or self._resolve(paint)[0] is None:
             self._stroke(paths.curve(curve), pen, paint)
+        else:
+            # A pattern needs the stroke's outline, which has many times the points of the curve.
+            for stretch in paths.stretches(curve):
+                self._stroke(paths.curve(stretch), pen, paint)
 
     def region(self, area: Area, pen: Pen | None, paint: Paint) -> None:
         self._warn("regions are left out: the PostScript driver does not draw them")
@@ -124,11 +133,15 @@ class PostScriptWriter:
             ink, paper = paper, ink
         elif mode == Mode.GREYISH_TEXT:
             ink = _mix(ink, paper, 0.5)
-        elif mode not in (*_COPIES, Mode.SRC_OR):
+        elif mode not in (*_COPIES, *_STENCILS):
             self._warn(f"text in mode {mode} is drawn in srcOr by the PostScript driver")
         if mode in _COPIES:
             self._fill_box(glyphs.cell(), paper)
-        self._show(glyphs, ink, paper)
+        if mode == Mode.NOT_SRC_BIC:
+            self._set_colour(paper)
+            self._emit(lettering.surround(glyphs))
+        else:
+            self._show(glyphs, ink, paper)
         if matrix != IDENTITY:
             self.end_transform()
 
@@ -158,26 +171,26 @@ class PostScriptWriter:
 
     def begin_transform(self, matrix: Matrix) -> None:
         self._send_clip()
-        self._stack.append(dict(self._sent))
-        self._emit("gsave" if matrix == IDENTITY else f"gsave [{precise(*matrix)}] concat")
+        self._stack.append((dict(self._sent), self._sent_origin))
+        self._emit("gsave" if matrix == IDENTITY else f"gsave {precise(*matrix)} Qy")
 
     def end_transform(self) -> None:
         if self._stack:
             self._emit("grestore")
-            self._sent = self._stack.pop()
+            self._sent, self._sent_origin = self._stack.pop()
             self._sent.pop("pen", None)  # not part of the graphics state
 
     def save(self) -> None:
         self._emit("Qv /code save put")
-        self._saved = dict(self._sent), len(self._stack)
+        self._saved = dict(self._sent), self._sent_origin, len(self._stack)
 
     def restore(self) -> None:
         self._emit("Qv /code get restore")
-        self._sent, depth = self._saved
+        self._sent, self._sent_origin, depth = self._saved
         del self._stack[depth:]
 
     def prepare_for_code(self, pen_at: XY, colour: Colour, *, pen_moved: bool) -> None:
-        if self._filter is not None and not pen_moved:
+        if self._filter is not None and not pen_moved and self._origin == self._sent_origin:
             return  # the last piece of code may have stopped in the middle of a word
         self._send_clip()
         self._set_colour(colour)
@@ -186,6 +199,7 @@ class PostScriptWriter:
 
     def code(self, code: bytes) -> None:
         self._filter = self._filter or CodeFilter()
+        self._room.spend(len(code))
         self._parts.append(self._filter.feed(code))
         self._sent = {"clip": self._sent.get("clip", ""), "path": "begun"}
         self._code_ran = True
@@ -194,6 +208,7 @@ class PostScriptWriter:
         if self._filter is not None:
             self._parts.append("\n")
             self._filter = None
+        self._room.spend(len(line) + 1)
         self._parts.append(line + "\n")
 
     def _set(self, what: str, command: str) -> None:
@@ -212,6 +227,11 @@ class PostScriptWriter:
         return area.bounds
 
     def _send_clip(self) -> None:
+        if self._origin != self._sent_origin:
+            (x, y), (sent_x, sent_y) = self._origin, self._sent_origin
+            self._emit(f"{numbers(sent_x - x, sent_y - y)} translate")
+            self._sent_origin = self._origin
+            self._sent.pop("clip", None)
         clip = self._clip
         self._set("clip", "Qi" if clip is None else f"{paths.rectangle(self._bounds(clip))} Qc")
 
@@ -242,12 +262,21 @@ class PostScriptWriter:
 
     def _stroke(self, path: str, pen: Pen, paint: Paint) -> None:
         style = f"{numbers(pen.width)} setlinewidth"
-        if pen.dashes:
-            lengths = pen.dashes.lengths[:_LONGEST_DASH_ARRAY]
+        lengths = pen.dashes.lengths if pen.dashes else ()
+        if len(lengths) > _LONGEST_DASH_ARRAY:
+            # An even number, or dashes and gaps would change places at each repeat.
+            lengths = lengths[: _LONGEST_DASH_ARRAY - 1]
+            self._warn(f"a dash pattern is cut to {len(lengths)} lengths, to suit Level 1")
+        if pen.dashes and any(lengths):
             # Level 1 is unsure of a negative offset, so it is brought into the first cycle.
-            offset = pen.dashes.offset % (2 * sum(lengths) or 1)
-            style += f" [{numbers(*lengths)}] {offset} setdash"
+            offset = pen.dashes.offset % (2 * sum(lengths))
+            style += f" {numbers(*lengths, len(lengths), offset)} Qda"
         pattern, ink, paper = self._resolve(paint)
+        if pattern is not None and pen.dashes:
+            # The outlines of the dashes would soon pass the limit on a path.
+            self._warn("dashes in a patterned pen print in the pattern's grey")
+            ink = _grey_of(pattern, ink, paper)
+            pattern = None
         if pattern is None:
             self._set_colour(ink)
             self._emit(f"gsave {style}\n{path} stroke grestore")
@@ -259,7 +288,7 @@ class PostScriptWriter:
         self._set_colour(paper)
         self._emit(f"{clipping} {fill} grestore")
         self._set_colour(ink)
-        self._emit(f"<{pattern.hex()}> Qp")
+        self._emit(f"Qp {pattern.hex()}")
         self.end_transform()
 
     def _resolve(self, paint: Paint) -> tuple[bytes | None, Colour, Colour]:
@@ -274,7 +303,7 @@ class PostScriptWriter:
             self._warn("a colour pattern prints as its black and white version on Level 1")
             pattern, ink, paper = pattern.fallback, BLACK, WHITE
         if pattern in _GREYS:
-            return None, _mix(ink, paper, int.from_bytes(pattern).bit_count() / 64), paper
+            return None, _grey_of(pattern, ink, paper), paper
         return pattern, ink, paper
 
     def _show(self, glyphs: Glyphs, ink: Colour, paper: Colour) -> None:
@@ -292,6 +321,14 @@ class PostScriptWriter:
         if Style.BOLD in style:
             self._emit(lettering.shown(glyphs, glyphs.weight))
         self._sent["path"] = "begun"
+
+
+def _page_room() -> Allowance:
+    return Allowance(MAX_JOB_BYTES, "bytes of PostScript a page")
+
+
+def _grey_of(pattern: bytes, ink: Colour, paper: Colour) -> Colour:
+    return _mix(ink, paper, int.from_bytes(pattern).bit_count() / 64)
 
 
 def _mix(ink: Colour, paper: Colour, share: float) -> Colour:

@@ -8,6 +8,7 @@ from inkproof.harness.geometry import Box
 
 _LUMA = np.array([77, 151, 28], np.uint16)  # the weights of setrgbcolor, in 256ths
 _HEX_LINE = 40
+_LONGEST_STRING = 65535
 
 
 def stencil(bits: NDArray[np.uint8], to: Box, *, ink: bool) -> str:
@@ -25,8 +26,10 @@ def sampled(rgb: NDArray[np.uint8], to: Box, *, colour: bool) -> str:
 def _image(shape: tuple[int, ...], rows: NDArray[np.uint8], to: Box, depth: str, show: str) -> str:
     height, width = shape[:2]
     size = numbers(max(to.width, 0.001), max(to.height, 0.001))
+    # The buffer must divide the data evenly, or the last read would take what follows it.
+    buffer = rows.shape[1] if rows.shape[1] <= _LONGEST_STRING else rows.shape[1] // width or 1
     return (
-        f"save Qv /row {rows.shape[1]} string put {numbers(to.left, to.top)} translate "
+        f"save Qv /row {buffer} string put {numbers(to.left, to.top)} translate "
         f"{size} scale\n{width} {height} {depth} [{width} 0 0 {height} 0 0] {show}\n"
         + rows.tobytes().hex("\n", -_HEX_LINE)
         + "\nrestore"

@@ -60,6 +60,16 @@ def stroked(glyphs: Glyphs, offset: float) -> str:
     return "\n".join(f"{width} {at} Qo" for at in _each_glyph(glyphs, offset, offset))
 
 
+def surround(glyphs: Glyphs) -> str:
+    """Fills the string's cell and spares its glyphs, one at a time for the same reason."""
+    cell, advances = glyphs.cell(), glyphs.advances()
+    starts = accumulate(advances, initial=glyphs.x)
+    return "\n".join(
+        f"{at} {numbers(width, cell.height, left, cell.top)} Qq"
+        for at, width, left in zip(_each_glyph(glyphs, 0, 0), advances, starts, strict=False)
+    )
+
+
 def _each_glyph(glyphs: Glyphs, dx: float, dy: float) -> list[str]:
     starts = accumulate(glyphs.advances(), initial=glyphs.x + dx)
     return [

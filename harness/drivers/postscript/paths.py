@@ -7,6 +7,7 @@ from inkproof.harness.drivers.device import XY, Curve, Figure, Pen
 from inkproof.harness.drivers.postscript.syntax import numbers
 from inkproof.harness.geometry import Box
 
+_STRETCH = 3
 _SMALLEST_RADIUS = 0.001  # any less is written as 0, and a matrix scaled by 0 is an error
 
 
@@ -28,6 +29,32 @@ def sweep(start: XY, end: XY) -> str:
 def curve(spline: Curve) -> str:
     pieces = (f"{numbers(*a, *b, *end)} Qu" for a, b, end in spline.pieces)
     return "\n".join([f"{numbers(*spline.start)} Qm", *pieces]) + (" Qz" if spline.closed else "")
+
+
+def stretches(spline: Curve) -> list[Curve]:
+    """Three quarters of a piece at a time. They overlap, so that no joint shows."""
+    spline = _halved(_halved(spline))
+    pieces = spline.pieces + spline.pieces[: spline.closed]
+    starts = [spline.start, *(end for _, _, end in pieces)]
+    return [
+        Curve(starts[at], pieces[at : at + _STRETCH], closed=False)
+        for at in range(0, len(pieces) - 1, _STRETCH - 1)
+    ]
+
+
+def _halved(spline: Curve) -> Curve:
+    """The same curve in twice as many pieces, by de Casteljau's construction."""
+    pieces, start = [], spline.start
+    for first, second, end in spline.pieces:
+        a, b, c = _middle(start, first), _middle(first, second), _middle(second, end)
+        before, after = _middle(a, b), _middle(b, c)
+        pieces += [(a, before, _middle(before, after)), (after, c, end)]
+        start = end
+    return spline._replace(pieces=tuple(pieces))
+
+
+def _middle(a: XY, b: XY) -> XY:
+    return (a[0] + b[0]) / 2, (a[1] + b[1]) / 2
 
 
 def filled(figure: Figure) -> str:

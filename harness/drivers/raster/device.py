@@ -10,13 +10,16 @@ from numpy.typing import NDArray
 
 from inkproof.harness.drivers.device import XY, Area, Figure, Glyphs, Matrix, Paint, Pen
 from inkproof.harness.drivers.raster import masks, transfer
+from inkproof.harness.drivers.raster.effort import GATHERED, MASKED, MIXED, SPREAD, Effort
 from inkproof.harness.drivers.raster.masks import Mask
 from inkproof.harness.drivers.raster.transfer import FULL, Words
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
 from inkproof.harness.quickdraw.values import BLACK, WHITE, Mode, Patterns, Point, Rect
 
+_PART_COST = 4000  # pixels that could be filled while one span of a region is placed
 _FARTHEST = 2**22  # device coordinates stay small enough for 64-bit fixed-point sums
+_BAND = 256  # rows of a slanted line drawn at once, as its bounds are mostly empty
 
 
 class Rasteriser:
@@ -24,6 +27,7 @@ class Rasteriser:
 
     def __init__(self, pixels: Words, dpi: XY) -> None:
         self._pixels = pixels
+        self._effort = Effort(pixels.size)
         self._per_point = dpi[0] / POINTS_PER_INCH, dpi[1] / POINTS_PER_INCH
         # A driver magnifies patterns by whole pixels, so that they keep about their screen size.
         self._bit = Point(*(max(1, round(pixels)) for pixels in self._per_point))
@@ -55,10 +59,18 @@ class Rasteriser:
     def lines(self, points: Sequence[XY], pen: Pen, paint: Paint) -> None:
         size, window = self._pen(pen), self._visible().rect
         for start, end in pairwise(map(self._point, points)):
-            self._fill(masks.line(start, end, size, window), paint)
+            top = max(min(start.y, end.y), window.top)
+            bottom = min(max(start.y, end.y) + size.y, window.bottom)
+            step = _BAND if abs(start.x - end.x) > _BAND else max(window.height, 1)
+            for y in range(top, bottom, step):
+                band = Rect(window.left, y, window.right, min(y + step, bottom))
+                self._fill(masks.line(start, end, size, band), paint)
 
     def polygon(self, points: Sequence[XY], paint: Paint) -> None:
-        self._fill(masks.polygon([*map(self._point, points)], self._visible().rect), paint)
+        vertices, window = [*map(self._point, points)], self._visible().rect
+        crossings = sum(min(abs(a.y - b.y), window.height) for a, b in pairwise(vertices))
+        self._effort.spend(crossings * MIXED)
+        self._fill(masks.polygon(vertices, window), paint)
 
     def figure(self, figure: Figure, pen: Pen | None, paint: Paint) -> None:
         shape = self._rect(figure.box)
@@ -66,8 +78,9 @@ class Rasteriser:
         if rect.empty:
             return
         corner = self._corner(figure, shape)
-        if pen is None and not all(corner):
-            self._fill(Mask(rect), paint)
+        if not all(corner) and (pen is None or figure.extent == 360):
+            for part in [shape] if pen is None else masks.sides(shape, self._pen(pen)):
+                self._fill(Mask(part), paint)
             return
         cover = masks.rounded(shape, corner, rect)
         if pen is not None:
@@ -91,7 +104,8 @@ class Rasteriser:
         if not seen.empty:
             dx, dy = min(dx, self._limit.width), min(dy, self._limit.height)
             rect = Rect(seen.left - dx, seen.top - dy, seen.right + dx, seen.bottom + dy)
-            inside = masks.union(map(self._rect, area.parts or [area.bounds]), rect)
+            self._effort.cover(rect, SPREAD)
+            inside = self._union(area.parts or [area.bounds], rect)
             self._fill(Mask(rect, inside & masks.grown(~inside, dx, dy)), paint)
 
     def text(self, glyphs: Glyphs, matrix: Matrix) -> None:
@@ -106,7 +120,7 @@ class Rasteriser:
             dx * sx + self._shift[0],
             dy * sy + self._shift[1],
         )
-        cell, ink = lettering(glyphs, to_device, self._visible().rect)
+        cell, ink = lettering(glyphs, to_device, self._visible().rect, self._effort)
         area = Mask(cell.rect, ink) if glyphs.paint.mode >= Mode.BLEND else cell
         self._transfer(area, ink * FULL, glyphs.paint)
 
@@ -122,8 +136,11 @@ class Rasteriser:
             ink = pixmap.indices()[window] * FULL
         else:
             ink = transfer.words(~pixmap.rgb()[window])
-        ink = _stretched(ink, 1, rect.left, rect.right, whole.width, merge=pixmap.bilevel)
-        ink = _stretched(ink, 0, rect.top, rect.bottom, whole.height, merge=pixmap.bilevel)
+        steps = [(1, rect.left, rect.right, whole.width), (0, rect.top, rect.bottom, whole.height)]
+        if source.height * rect.width > source.width * rect.height:
+            steps.reverse()  # the order with the smaller image half way
+        for step in steps:
+            ink = _stretched(ink, *step, merge=pixmap.bilevel)
         self._transfer(area, ink, paint)
 
     def _fill(self, area: Mask, paint: Paint) -> None:
@@ -146,6 +163,9 @@ class Rasteriser:
             return
         under = self._pixels[masks.window_of(area.rect)]
         cover = masks.both(area, self._visible()).cover
+        cost = GATHERED if ink.size > 1 else 1 if cover is None else MASKED
+        plain = paint.mode < Mode.BLEND
+        self._effort.cover(area.rect, cost + 2 * bool(paint.mode & 3) if plain else MIXED)
         np.copyto(
             under, transfer.combine(under, ink, paint), where=True if cover is None else cover
         )
@@ -160,7 +180,12 @@ class Rasteriser:
         rect = masks.overlap(self._rect(area.bounds), window)
         if area.parts is None or rect.empty:
             return Mask(rect)
-        return Mask(rect, masks.union(map(self._rect, area.parts), rect))
+        return Mask(rect, self._union(area.parts, rect))
+
+    def _union(self, parts: Sequence[Box], window: Rect) -> masks.Cover:
+        self._effort.cover(window)
+        self._effort.spend(len(parts) * _PART_COST)
+        return masks.union(map(self._rect, parts), window)
 
     def _point(self, point: XY) -> Point:
         x = math.floor(point[0] * self._scale[0] + self._shift[0] + 0.5)

@@ -5,14 +5,15 @@ from itertools import accumulate
 
 import numpy as np
 
-from inkproof.harness.drivers.device import ITALIC_SLANT, Glyphs, Matrix
+from inkproof.harness.drivers.device import ITALIC_SLANT, XY, Glyphs, Matrix
 from inkproof.harness.drivers.raster import masks, outlines
+from inkproof.harness.drivers.raster.effort import SAMPLED, SPREAD, Effort
 from inkproof.harness.drivers.raster.masks import Cover, Mask
 from inkproof.harness.geometry import Box
 from inkproof.harness.quickdraw.values import Point, Rect, Style
 
 
-def lettering(glyphs: Glyphs, matrix: Matrix, window: Rect) -> tuple[Mask, Cover]:
+def lettering(glyphs: Glyphs, matrix: Matrix, window: Rect, effort: Effort) -> tuple[Mask, Cover]:
     """The cell that the string fills, and its ink over the same rectangle.
 
     `matrix` takes the port's coordinates to the device's.
@@ -25,16 +26,18 @@ def lettering(glyphs: Glyphs, matrix: Matrix, window: Rect) -> tuple[Mask, Cover
     if rect.empty:
         return Mask(rect), ink
     style, weight = glyphs.style, glyphs.weight
-    _stamp(ink, rect, glyphs, matrix, 0, 0)
+    if style & (Style.OUTLINE | Style.SHADOW | Style.UNDERLINE):
+        effort.cover(rect, SPREAD)
+    _stamp(ink, rect, glyphs, matrix, (0, 0), effort)
     if Style.BOLD in style:
-        _stamp(ink, rect, glyphs, matrix, weight, 0)
+        _stamp(ink, rect, glyphs, matrix, (weight, 0), effort)
     a, b, c, d = matrix[:4]
     thick = max(1, round(weight * math.hypot(a, c))), max(1, round(weight * math.hypot(b, d)))
     letters = ink
     if style & (Style.OUTLINE | Style.SHADOW):
         body = ink.copy()
         if Style.SHADOW in style:
-            _stamp(body, rect, glyphs, matrix, weight, weight)
+            _stamp(body, rect, glyphs, matrix, (weight, weight), effort)
         ink = masks.grown(body, *thick) & ~ink
     if Style.UNDERLINE in style:
         # QuickDraw breaks the line round descenders.
@@ -42,15 +45,24 @@ def lettering(glyphs: Glyphs, matrix: Matrix, window: Rect) -> tuple[Mask, Cover
     return Mask(rect, _quad(cell, matrix, rect) | ink), ink
 
 
-def _stamp(ink: Cover, rect: Rect, glyphs: Glyphs, matrix: Matrix, dx: float, dy: float) -> None:
+def _stamp(
+    ink: Cover, rect: Rect, glyphs: Glyphs, matrix: Matrix, shift: XY, effort: Effort
+) -> None:
+    dx, dy = shift
     a, b, c, d = matrix[:4]
     across, down = glyphs.size
     lean = -ITALIC_SLANT * down if Style.ITALIC in glyphs.style else 0
     linear = a * across, b * across, a * lean + c * down, b * lean + d * down
+    em = math.ceil(max(math.hypot(*linear[:2]), math.hypot(*linear[2:])))
+    around = Rect(-2 * em, -2 * em, 2 * em, 2 * em)
     starts = accumulate(glyphs.advances(), initial=glyphs.x + dx)
     for code, x in zip(glyphs.codes, starts, strict=False):
         origin = _device(x, glyphs.y + dy, matrix)
         window = rect.moved(-origin.x, -origin.y)
+        near = masks.overlap(around, window)
+        if near.empty:
+            continue
+        effort.spend(min(em * em / 2, near.width * near.height) * SAMPLED)
         shape = outlines.glyph(glyphs.font, code, linear, window)
         seen = masks.overlap(shape.rect, window)
         if not seen.empty and (cover := shape.within(seen)) is not None:

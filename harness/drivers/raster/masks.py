@@ -15,6 +15,7 @@ from inkproof.harness.quickdraw.values import Point, Rect
 Cover = NDArray[np.bool_]
 
 _ONE = 65536
+_EDGES_AT_ONCE = 256  # each takes memory for every row that it crosses
 
 
 class Mask(NamedTuple):
@@ -65,7 +66,24 @@ def line(start: Point, end: Point, pen: Point, window: Rect) -> Mask:
         right += slope * (slope >= -_ONE) - slope * pen.y
         left += _ONE * (slope < -_ONE)
     steps = slope * np.arange(rect.top - y1, rect.bottom - y1, dtype=np.int64)
-    return Mask(rect, _spans((left + steps) >> 16, (right + steps) >> 16, rect))
+    lefts, rights = (left + steps) >> 16, (right + steps) >> 16
+    ends = int(min(lefts[0], lefts[-1])), int(max(rights[0], rights[-1]))
+    rect = overlap(rect, Rect(ends[0], rect.top, ends[1], rect.bottom))
+    return Mask(rect, _spans(lefts, rights, rect))
+
+
+def sides(shape: Rect, pen: Point) -> list[Rect]:
+    """A rectangle's frame, as rectangles that do not overlap."""
+    left, top, right, bottom = shape
+    inner = Rect(left + pen.x, top + pen.y, right - pen.x, bottom - pen.y)
+    if inner.empty:
+        return [shape]
+    return [
+        Rect(left, top, right, inner.top),
+        Rect(left, inner.top, inner.left, inner.bottom),
+        Rect(inner.right, inner.top, right, inner.bottom),
+        Rect(left, inner.bottom, right, bottom),
+    ]
 
 
 def rounded(shape: Rect, corner: Point, window: Rect) -> Cover:
@@ -103,17 +121,23 @@ def polygon(points: Sequence[Point], window: Rect) -> Mask:
     rect = overlap(Rect(min(xs), min(ys), max(xs), max(ys)), window)
     if rect.empty:
         return Mask(rect)
-    x0, y0 = np.array(xs), np.array(ys)
-    x1, y1 = np.roll(x0, -1), np.roll(y0, -1)
+    toggles = np.zeros((rect.height, rect.width + 1), np.uint8)
+    ring = np.array([(*xs, xs[0]), (*ys, ys[0])])
+    for start in range(0, len(points), _EDGES_AT_ONCE):
+        np.bitwise_xor.at(toggles, _crossings(ring[:, start : start + _EDGES_AT_ONCE + 1], rect), 1)
+    return Mask(rect, np.bitwise_xor.accumulate(toggles, axis=1)[:, :-1].view(np.bool_))
+
+
+def _crossings(chain: NDArray[np.int64], rect: Rect) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The rows and columns, within `rect`, at which edges cross the middles of rows."""
+    (x0, y0), (x1, y1) = chain[:, :-1], chain[:, 1:]
     first = np.clip(np.minimum(y0, y1), rect.top, rect.bottom)
     counts = np.clip(np.maximum(y0, y1), rect.top, rect.bottom) - first
-    edge = np.repeat(np.arange(len(points)), counts)
+    edge = np.repeat(np.arange(len(x0)), counts)
     rows = np.arange(len(edge)) - np.repeat(np.cumsum(counts) - counts - first, counts)
     crossings = x0[edge] + (rows + 0.5 - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
     columns = np.clip(np.floor(crossings + 0.5).astype(np.int64) - rect.left, 0, rect.width)
-    toggles = np.zeros((rect.height, rect.width + 1), np.uint8)
-    np.bitwise_xor.at(toggles, (rows - rect.top, columns), 1)
-    return Mask(rect, np.bitwise_xor.accumulate(toggles, axis=1)[:, :-1].view(np.bool_))
+    return rows - rect.top, columns
 
 
 def union(parts: Iterable[Rect], window: Rect) -> Cover:
@@ -130,8 +154,8 @@ def grown(cover: Cover, dx: int, dy: int) -> Cover:
         done = 0
         while done < min(reach, len(plane)):
             step = min(done + 1, reach - done)  # doubling keeps a wide pen cheap
-            plane[step:] |= plane[:-step].copy()
-            plane[:-step] |= plane[step:].copy()
+            plane[step:] |= plane[:-step].copy("K")  # in its own order, as transposing is slow
+            plane[:-step] |= plane[step:].copy("K")
             done += step
     return cover
 

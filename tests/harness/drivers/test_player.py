@@ -11,9 +11,11 @@ from inkproof.harness.drivers.player.layout import share_error
 from inkproof.harness.drivers.player.line_width import PenSize
 from inkproof.harness.drivers.player.resources import read_file, read_string
 from inkproof.harness.errors import InputError
-from inkproof.harness.quickdraw import Canvas, Colour, Kind
-from inkproof.harness.quickdraw.comments import FileName, ResourceName, Rotation
-from support.pictures import bounds_of, draw, inked, plain_ghostscript
+from inkproof.harness.quickdraw import Canvas, Colour, Comment, Kind, Mode, Verb
+from inkproof.harness.quickdraw import operations as op
+from inkproof.harness.quickdraw.comments import FileName, GreyLevel, ResourceName, Rotation
+from inkproof.harness.quickdraw.values import Point, Rect
+from support.pictures import bounds_of, draw, inked, picture_of, plain_ghostscript
 
 STEPS = [[(1, 4)], [(1, 1)], [1], [(1, 4), (1, 4)], [2]]
 WIDTHS = {
@@ -184,3 +186,46 @@ def test_with_no_folder_given_the_code_is_left_out_and_the_user_told(tmp_path):
     )
     assert CODE.strip() not in job
     assert "name its folder with --resources" in warnings[0]
+
+
+@pytest.mark.parametrize("driver", ["laserwriter", "stylewriter"])
+@pytest.mark.parametrize(
+    ("begin", "end"),
+    [
+        (Comment(Kind.PostScriptBegin), Comment(Kind.PostScriptEnd)),
+        (Comment(Kind.RotateBegin, Rotation().pack()), Comment(Kind.RotateEnd)),
+    ],
+    ids=["PostScript", "rotation"],
+)
+def test_an_origin_shift_outlasts_the_pair_that_it_is_in(driver, begin, end):
+    block = op.Shape(op.Form.RECT, Verb.PAINT, Rect(50, 50, 60, 60))
+    picture = picture_of(begin, op.Origin(Point(20, 30)), end, block)
+    assert bounds_of(inked(picture, driver)) == pytest.approx((30, 20, 40, 30), abs=1)
+
+
+def test_an_origin_shift_leaves_the_pen_where_it_is_on_the_paper():
+    canvas = Canvas(100, 100)
+    canvas.send_pen_to((40, 40))
+    code = Comment(Kind.PostScriptHandle, b"10 0 rlineto 0 10 rlineto fill\r")
+    picture = picture_of(*canvas.picture.operations, op.Origin(Point(20, 30)), code)
+    assert bounds_of(inked(picture, "laserwriter")) == pytest.approx((40, 40, 50, 50), abs=1)
+
+
+def test_an_old_style_colour_ends_a_grey_level():
+    picture = picture_of(
+        Comment(Kind.SetGrayLevel, GreyLevel(0.5).pack()),
+        op.Set(op.Setting.OLD_FOREGROUND, 205),
+        op.Shape(op.Form.RECT, Verb.PAINT, Rect(0, 0, 9, 9)),
+    )
+    assert draw(picture, "laserwriter")[4, 4].tolist() == [255, 0, 0]
+
+
+@pytest.mark.parametrize("driver", ["laserwriter", "stylewriter"])
+def test_text_in_not_src_bic_erases_its_cell_and_spares_its_letters(driver):
+    canvas = Canvas(100, 100)
+    canvas.rect((0, 0, 100, 60))
+    canvas.font("Helvetica", 80, mode=Mode.NOT_SRC_BIC)
+    canvas.text((10, 90), "H")
+    ink = inked(canvas, driver)
+    stem, beside, outside, stem_on_paper = ink[40, 20], ink[40, 39], ink[40, 90], ink[80, 20]
+    assert (stem, beside, outside, stem_on_paper) == (True, False, True, False)

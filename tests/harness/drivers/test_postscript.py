@@ -12,11 +12,12 @@ from inkproof.harness.drivers import DRIVERS, Placement, Setup, fonts, write_pos
 from inkproof.harness.drivers.postscript.syntax import CodeFilter, string
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import emulate, printer_model
-from inkproof.harness.quickdraw import Canvas, Comment, Kind
+from inkproof.harness.quickdraw import Canvas, Colour, Comment, Kind, Patterns
 from support import strategies
-from support.pictures import plain_ghostscript
+from support.pictures import bounds_of, inked, plain_ghostscript
 
 LASERWRITER = DRIVERS["laserwriter"]
+STRIPES = bytes([0xF0] * 8)
 FIRST_MODEL = printer_model("laserwriter")
 
 
@@ -132,3 +133,51 @@ def test_the_stored_widths_are_ghostscripts(font):
         b"/%s findfont 1000 scalefont setfont (%s) stringwidth pop =" % (font.encode(), text)
     )
     assert sum(fonts.widths(font)[code] for code in text) == pytest.approx(float(said), abs=2)
+
+
+def test_drawing_leaves_no_arrays_or_patterns_in_the_printers_memory():
+    canvas = Canvas(100, 100)
+    canvas.pen(pattern=STRIPES)
+    with canvas.rotated(10, (50, 50)), canvas.dashed(3, 4), canvas.text_block(20):
+        canvas.line((0, 0), (90, 90))
+        canvas.text((9, 9), "a")
+    canvas.rect((0, 0, 9, 9))
+    drawing = job_of(canvas.picture).partition(b"%%EndPageSetup")[2]
+    assert re.findall(rb"[\[<{(]|array|string|matrix", drawing) == [b"("]
+
+
+def test_a_long_curve_in_a_patterned_pen_fits_level_1():
+    canvas = Canvas(500, 500)
+    canvas.pen(6, pattern=STRIPES)
+    canvas.smooth_polygon([(10 + 4 * n, 10 + 400 * (n % 2)) for n in range(100)], close=True)
+    canvas.smooth_polygon([(9, 9)] * 4)
+    assert emulate(job_of(canvas.picture), FIRST_MODEL, LETTER).error is None
+
+
+def test_a_patterned_curve_has_no_gaps_where_it_is_divided():
+    def ink(pattern):
+        canvas = Canvas(100, 100)
+        canvas.pen(8, pattern=pattern)
+        canvas.colour(Colour(0, 0, 0), Colour(0, 0, 0))
+        canvas.smooth_polygon([(10, 10), (50, 30), (90, 10), (90, 90), (10, 90)], close=True)
+        return inked(canvas, "laserwriter", 144)
+
+    patterned, plain = ink(STRIPES), ink(Patterns.BLACK)
+    assert (patterned ^ plain).sum() < 0.02 * plain.sum()
+
+
+@pytest.mark.parametrize("lengths", [(0,) * 11 + (5,), (0, 90), (1, 1), tuple(range(1, 256))])
+@pytest.mark.parametrize("pattern", [Patterns.BLACK, STRIPES])
+def test_any_dashes_run_on_level_1(lengths, pattern):
+    canvas = Canvas(100, 100)
+    canvas.pen(pattern=pattern)
+    with canvas.dashed(*lengths, offset=5):
+        canvas.line((5, 5), (5, 5), (900, 900))
+    assert emulate(job_of(canvas.picture), FIRST_MODEL, LETTER, (36, 36)).error is None
+
+
+def test_an_image_row_may_be_longer_than_a_level_1_string():
+    canvas = Canvas(100, 100)
+    canvas.bits(np.full((1, 22000, 3), (90, 0, 0)), (0, 0, 50, 20))
+    assert re.findall(rb"/row (\d+) string", job_of(canvas.picture)) == [b"3"]
+    assert bounds_of(inked(canvas, "laserwriter")) == pytest.approx((0, 0, 50, 20), abs=1)

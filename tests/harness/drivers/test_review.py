@@ -60,3 +60,21 @@ def test_the_canvas_breaks_no_rule():
     ):
         pass
     assert review(canvas.picture) == []
+
+
+@pytest.mark.parametrize(
+    ("code", "found"),
+    [
+        (b"(a (b) showpage ) pop", 0),
+        (b"(100%) pop showpage", 1),
+        (b"% (\rshowpage", 1),
+        (rb"(\\) showpage", 1),
+        (b"(" + rb"\(" * 200_000 + b" showpage", 0),
+    ],
+    ids=["nested", "per cent", "remark", "backslash", "endless"],
+)
+def test_strings_and_remarks_are_told_from_code(code, found):
+    canvas = Canvas(9, 9)
+    with canvas.postscript(code):
+        pass
+    assert len(review(canvas.picture)) == found

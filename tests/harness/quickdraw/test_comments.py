@@ -90,3 +90,9 @@ def test_the_canvas_names_what_it_cannot_record():
         canvas.text((0, 0), "字")
     with pytest.raises(InputError, match="does not fit its record"):
         canvas.comment(Kind.DashedLine, c.Dashes((300,)))
+
+
+def test_a_long_iigs_path_is_not_taken_for_a_counted_string():
+    path = "/HARD.DISK/DOCUMENTS/LETTERS/POSTSCRIPT/LETTERHEAD.PS"
+    assert Comment(Kind.PostScriptFile, path.encode()).record().name == path
+    assert Comment(Kind.PostScriptFile, b"/" + b"n" * 47).record().name == "n" * 47

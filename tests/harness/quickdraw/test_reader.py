@@ -102,7 +102,7 @@ def test_a_region_toggles_its_edges():
         (version_2("")[:-2], "at byte 40: the picture is cut off"),
         (version_1("01 0004"), "at byte 15: a region cannot be 4 bytes long"),
         (version_1("90 0002 0000 0000 0001 0040"), "64 by 1 pixels do not fit rows of 2 bytes"),
-        (version_1("98 0fff 0000 0000 7fff 7ff0"), "limit of 64,000,000 pixels"),
+        (version_1("98 0fff 0000 0000 7fff 7ff0"), "limit of 40,000,000 pixels"),
         (version_2("00d0 ffffffff"), "4294967295 bytes needed"),
     ],
 )

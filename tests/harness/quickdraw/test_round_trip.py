@@ -11,6 +11,7 @@ from PIL import Image
 from inkproof.harness.drivers import DRIVERS, Placement, rasterise, write_postscript
 from inkproof.harness.errors import InputError
 from inkproof.harness.quickdraw import Canvas, load_picture, read_pict, write_pict
+from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
 from support import strategies
 from support.data import data_names, data_path
 
@@ -82,3 +83,16 @@ def test_a_mutated_file_plays_or_raises_only_our_own_error(name):
             rasterise(document, DRIVERS["quickdraw-text-rotation"], dpi=(36, 36))
             played += 1
     assert played
+
+
+@pytest.mark.parametrize(
+    ("pixels", "depth", "shown"),
+    [([[1, 0]], 1, [[0, 0, 0], [255] * 3]), ([[(9, 8, 7), (6, 5, 4)]], 32, [[9, 8, 7], [6, 5, 4]])],
+)
+def test_a_pattern_of_any_depth_is_a_pixmap_with_a_colour_table(pixels, depth, shown):
+    canvas = Canvas(9, 9)
+    canvas.fill_pattern(PixelPattern(b"fallback", PixMap.of(pixels)))
+    data = write_pict(canvas.picture)
+    tile = data.partition(b"fallback")[2]
+    assert (tile[0] & 0x80, tile[28:30], tile[52:54]) == (0x80, depth.to_bytes(2), b"\0\x01")
+    assert read_pict(data).operations[-1].pattern.content.rgb().tolist() == [shown]

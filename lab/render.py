@@ -11,6 +11,7 @@ from inkproof.harness.quickdraw import Picture
 Warn = Callable[[str], None]
 
 _ENDINGS = (".png", ".pdf", ".ps")
+_MOST_MESSAGES, _LONGEST_MESSAGE = 20, 200
 
 
 def place_on_page(picture: Picture, driver: DriverModel, setup: Setup, warn: Warn) -> Placement:
@@ -68,8 +69,20 @@ def render(
 def _interpret(job: bytes, out: Path, setup: Setup, dpi: tuple[float, float], warn: Warn) -> None:
     from inkproof.harness.printers.laserwriter.ghostscript import convert
 
+    before = _last_written(out)
     result = convert(job, setup.paper, out, dpi=dpi)
-    for message in result.messages:
-        warn(f"the interpreter said: {message}")
-    if result.error is not None:
-        raise InputError(f"{result.error}; {out} shows what was drawn before that")
+    for message in result.messages[:_MOST_MESSAGES]:
+        # Embedded PostScript chooses what is said, control characters and all.
+        shown = "".join(c if c.isprintable() else "?" for c in message[:_LONGEST_MESSAGE])
+        warn(f"the interpreter said: {shown}")
+    if len(result.messages) > _MOST_MESSAGES:
+        warn("the interpreter's further messages are left out")
+    if result.error is None:
+        return
+    if _last_written(out) == before:
+        raise InputError(f"{result.error}; the job was stopped, and {out} is not written")
+    raise InputError(f"{result.error}; {out} shows what was drawn before that")
+
+
+def _last_written(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None

@@ -1,9 +1,11 @@
 import json
+from functools import partial
 
 import pytest
 from PIL import Image
 
 from inkproof.fixtures.catalogue import PROBES
+from inkproof.harness.printers.laserwriter import ghostscript
 from inkproof.harness.quickdraw import Canvas, Kind, load_picture, save_picture
 from inkproof.harness.scan.files import load_scans
 from support.benches import inkproof
@@ -82,3 +84,22 @@ def test_probes_lists_them_all():
     assert [line.split()[0] for line in inkproof("probes").stdout.splitlines()] == [
         p.name for p in PROBES
     ]
+
+
+def rendering_of(code, folder):
+    canvas = Canvas(100, 100)
+    canvas.send_postscript(code)
+    save_picture(canvas.picture, folder / "code")
+    return inkproof("render", folder / "code", "--dpi", 36, "-o", folder / "out.png")
+
+
+def test_render_passes_on_only_a_little_of_what_embedded_code_prints(tmp_path):
+    said = rendering_of(r"5000 {(\033[2Jhello) =} repeat", tmp_path).stderr.splitlines()
+    assert len(said) == 21
+    assert said[0].endswith("?[2Jhello")
+
+
+def test_render_does_not_point_to_a_file_that_it_has_not_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(ghostscript, "Limits", partial(ghostscript.Limits, seconds=1))
+    done = rendering_of("{} loop", tmp_path)
+    assert (done.exit_code, "out.png is not written" in done.stderr) == (2, True)

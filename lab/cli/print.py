@@ -76,19 +76,23 @@ def command(
             raw=raw,
             capture=capture,
         )
+    _tell(len(job), receipt, as_json)
+
+
+def _tell(size: int, receipt: Receipt, as_json: bool) -> None:
     if as_json:
         error = receipt.error._asdict() if receipt.error else None
-        print_json({"bytes": len(job), **asdict(receipt), "error": error})
+        print_json({"bytes": size, **asdict(receipt), "error": error})
     else:
         for message in receipt.messages:
             click.echo(printable(message), err=True)
-        click.echo(_summary(len(job), receipt))
+        click.echo(_summary(size, receipt))
     if receipt.error:
         raise InputError(f"the printer gave the job up: {receipt.error}")
 
 
 def _summary(size: int, receipt: Receipt) -> str:
-    figures = [f"{size / max(receipt.seconds, 0.001) / 1000:.1f} kB/s"]
+    figures = [f"{size / max(receipt.seconds, 0.001):,.0f} B/s"]
     if receipt.retries is not None:
         figures.append(f"{receipt.retries} {'retry' if receipt.retries == 1 else 'retries'}")
     return f"sent {size} bytes in {receipt.seconds:.1f} s ({', '.join(figures)})"

@@ -89,15 +89,26 @@ def command(
         on_job=finished.put,
         relay_to=relay_to,
     ) as device:
-        signal.signal(signal.SIGUSR1, lambda *_: device.attend())
-        out.mkdir(parents=True, exist_ok=True)
-        click.echo(f"ready {device.uri}")
-        for job in itertools.islice(_arrivals(device, finished), jobs):
-            stem = _save(job, out)
-            if forward and not relay_to:
-                _forward(job, model, forward, stem)
-        device.wait_for_client(_FAREWELL_SECONDS)
-        time.sleep(_LINGER_SECONDS)
+        arrivals = itertools.islice(_arrivals(device, finished), jobs)
+        _serve(device, arrivals, out, model, None if relay_to else forward)
+
+
+def _serve(
+    device: VirtualPrinter,
+    arrivals: Iterator[FinishedJob],
+    out: Path,
+    model: PrinterModel,
+    forward: str | None,
+) -> None:
+    signal.signal(signal.SIGUSR1, lambda *_: device.attend())
+    out.mkdir(parents=True, exist_ok=True)
+    click.echo(f"ready {device.uri}")
+    for job in arrivals:
+        stem = _save(job, out)
+        if forward:
+            _forward(job, model, forward, stem)
+    device.wait_for_client(_FAREWELL_SECONDS)
+    time.sleep(_LINGER_SECONDS)
 
 
 def _arrivals(

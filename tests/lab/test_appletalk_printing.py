@@ -50,7 +50,7 @@ def test_wireshark_dissects_the_capture_of_a_whole_print_command(tmp_path):
     with virtual_printer(LASERWRITER, "virtual:pap", LETTER, on_job=jobs.append) as printer:
         options = "--printer", "laserwriter", "--to", printer.uri, "--capture", capture
         done = inkproof("print", job, *options)
-    assert re.fullmatch(r"sent \d+ bytes in \S+ s \(\S+ kB/s, \d+ retr\w+\)\n", done.stdout)
+    assert re.fullmatch(r"sent \d+ bytes in \S+ s \(\S+ B/s, \d+ retr\w+\)\n", done.stdout)
     names = dissect(capture, "nbp", "nbp.op", "nbp.object", "nbp.type")
     assert set(names) == {("2", "inkproof", "LaserWriter"), ("3", "inkproof", "LaserWriter")}
     rows = dissect(capture, "prap", "prap.function", "atp.xo", "prap.quantum", "prap.eof")

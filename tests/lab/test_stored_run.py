@@ -1,0 +1,38 @@
+"""A run in format 1, which every later release must read. Never make it again: add another."""
+
+from pathlib import Path
+
+import pytest
+
+from inkproof.lab.records.folder import read_run
+from support.benches import inkproof
+
+STORED = Path(__file__).with_name("stored") / "format-1.zip"
+
+
+@pytest.fixture
+def run(tmp_path):
+    assert inkproof("import", STORED, "--out", tmp_path).exit_code == 0
+    return read_run(tmp_path)
+
+
+def test_it_is_read_as_it_was_written(run):
+    (unit,) = run.run.units
+    assert (unit.firmware, unit.page_count(), unit.evidence.printer) == (
+        "PostScript 23.0",
+        1,
+        "virtual",
+    )
+    assert [(one.probe, one.status, bool(one.override)) for one in unit.results()] == [
+        ("dashed-line", "match", False),
+        ("dashed-stop", "inconclusive", True),
+    ]
+    assert "1 match, 1 inconclusive" in inkproof("history", run.path).stdout
+    assert (run.path / "report.html").read_text().count("data:image/jpeg") == 3
+
+
+def test_its_scan_can_be_judged_again_and_hold_an_emulator(run):
+    inkproof("judge", "--runs", run.path, *run.path.glob("scans/*"))
+    result = next(read_run(run.path).run.units[0].results())
+    assert [one.verdict for one in result.judgements] == ["match", "match"]
+    assert "match: 1 of 1 scored probes agree" in inkproof("validate", STORED).stdout

@@ -1,6 +1,6 @@
 """Kills `inkproof run` at random moments, and resumes each run that is left.
 
-Usage: python benchmarks/lab_kills.py [KILLS]
+Usage: python benchmarks/lab_kills.py [KILLS [SEED]]
 """
 
 import random
@@ -16,12 +16,12 @@ from support.benches import SIMULATED, printer, write_bench
 from support.killing import COMMAND, finish, killed
 
 
-def main(kills: int) -> None:
-    chance, states = random.Random(1), Counter[str]()
+def main(kills: int = 50, seed: int = 1) -> None:
+    chance, states = random.Random(seed), Counter[str]()
     with TemporaryDirectory() as name:
         place = Path(name)
         bench = write_bench(place, printer(), SIMULATED)
-        command = [*COMMAND, "run", "--bench", bench, "-k", "dashed-line or no-save", "--out"]
+        command = [*COMMAND, "run", "--bench", bench, "-k", "dashed-line or path-over", "--out"]
         started = time.monotonic()
         killed([*command, place / "whole"], 600)
         length = time.monotonic() - started
@@ -36,4 +36,4 @@ def main(kills: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 50)
+    main(*map(int, sys.argv[1:]))

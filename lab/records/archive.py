@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from inkproof.harness.errors import BenchError, InputError
+from inkproof.lab.records.digest import keep_digest
 from inkproof.lab.records.folder import (
     RECORD,
     RunFolder,
@@ -68,6 +69,7 @@ def import_run(source: Path, parent: Path) -> RunFolder:
                 for name, member in members.items():
                     if _unpack(archive, member, draft / name) != run.files[name]:
                         raise InputError(f"{source}: {name} does not have the recorded hash")
+                keep_digest(draft, run, record)
                 draft.rename(path)
     except (BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
         raise InputError(f"{source} is damaged, or is not a zip file: {error}") from None

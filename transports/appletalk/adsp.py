@@ -22,6 +22,8 @@ _MOST_IN_FLIGHT = 8 * _PACKET_SIZE
 """LocalTalk carries this well within the retry time, however wide the peer's window is."""
 _RETRY_SECONDS, _PROBE_SECONDS, _OPEN_TRIES = 1, 30, 10
 _WRAP = 1 << 32
+_STRAGGLER_SECONDS = 5
+"""How long data that a close has overtaken is waited for. Its sender will not repeat it."""
 
 
 class Packet(NamedTuple):
@@ -72,6 +74,8 @@ class AdspConnection(Stream):
         self._resend = Timer(clock, self._time_out)
         self._resend_attention = Timer(clock, self._repeat_attention)
         self._probe = Timer(clock, self._check_life)
+        self._closes_at: int | None = None
+        self._closing = Timer(clock, self._stop_waiting_for_data)
 
     @property
     def queued(self) -> int:
@@ -138,11 +142,15 @@ class AdspConnection(Stream):
         if descriptor == OPEN_DENIAL:
             if not self.open:
                 self._end(f"{self.peer} refuses the connection")
-        elif self.peer_number:
+        # A peer whose data has arrived is open, so this would be a late copy.
+        elif self.peer_number and not (self.open and self._expected):
             if descriptor != OPEN_ACK:
                 self._send_open(OPEN_ACK if descriptor == OPEN_BOTH else OPEN_BOTH)
             if descriptor != OPEN_REQUEST:
                 self._note_life()
+            if descriptor == OPEN_BOTH and self._next > self._oldest:
+                self._go_back()  # A peer that was not yet open has thrown the data away.
+                self._push()
         self.changed()
 
     def hear(self, packet: Packet) -> None:
@@ -168,7 +176,7 @@ class AdspConnection(Stream):
 
     def _send_open(self, descriptor: int) -> None:
         numbers = VERSION, self.peer_number, self._attention_expected % _WRAP
-        self._send(descriptor, struct.pack(OPEN_LAYOUT, *numbers))
+        self._send(descriptor, struct.pack(OPEN_LAYOUT, *numbers), self._oldest)
 
     def _note_life(self) -> None:
         if self._opening:
@@ -190,9 +198,9 @@ class AdspConnection(Stream):
         self._take_acknowledgement(packet)
         code = packet.descriptor & ~ACK_REQUEST
         if code == CLOSE:
-            self._end()
-            return
-        if not code & CONTROL:
+            self._closes_at = packet.first
+            self._closing.start(_STRAGGLER_SECONDS)
+        elif not code & CONTROL:
             self._take_data(packet)
         elif code == FORWARD_RESET:
             if 0 <= (skipped := _ahead(packet.first, self._expected)) <= self._window:
@@ -201,9 +209,16 @@ class AdspConnection(Stream):
             self._send(FORWARD_RESET_ACK)
         elif code == RETRANSMIT and self._next > self._oldest:
             self._go_back()
+        if self._closes_at is not None and _ahead(self._closes_at, self._expected) <= 0:
+            self._end()
+            return
         if packet.descriptor & ACK_REQUEST:
             self._send(CONTROL)
         self._push()
+
+    def _stop_waiting_for_data(self) -> None:
+        self._end(f"{self.peer} closed the connection, and the last of its data is lost")
+        self.changed()
 
     def _take_acknowledgement(self, packet: Packet) -> None:
         count = _ahead(packet.expected, self._oldest)
@@ -282,6 +297,7 @@ class AdspConnection(Stream):
     def _end(self, failure: str | None = None) -> None:
         if not self.closed:
             self.closed, self.failure = True, failure
-        for timer in (self._opening, self._resend, self._resend_attention, self._probe):
+        timers = self._opening, self._resend, self._resend_attention, self._probe, self._closing
+        for timer in timers:
             if timer:
                 timer.stop()

@@ -91,6 +91,32 @@ def test_a_forward_reset_drops_what_is_unread():
     assert not peer.connection.readable
 
 
+def test_data_sent_to_a_half_open_peer_is_numbered_from_its_start_and_sent_again():
+    peer = Peer()
+    peer.connection.write(b"ab")
+    [data] = peer.heard()
+    again = f"00000000 00000000 0004 83 0100 {peer.ours} 00000000"
+    assert peer.say(again) == ["00000000 00000000 2000 82 0100123400000000", data]
+    peer.say("00000000 00000000 0004 00 63")
+    assert peer.say(again) == []
+
+
+def test_a_close_that_overtakes_data_waits_for_it():
+    peer = Peer()
+    peer.say("00000002 00000000 0004 85")
+    assert not peer.connection.closed
+    peer.say("00000000 00000000 0004 00 6162")
+    assert (peer.connection.closed, peer.connection.failure) == (True, None)
+    assert peer.connection.read().data == b"ab"
+
+
+def test_a_close_after_lost_data_is_a_failure():
+    peer = Peer()
+    peer.say("00000002 00000000 0004 85")
+    peer.node.clock.advance(peer.node.clock.now + 5)
+    assert "data is lost" in peer.connection.failure
+
+
 def test_a_socket_that_does_not_listen_denies():
     cable = Cable()
     node = cable.add()

@@ -14,6 +14,7 @@ from inkproof.transports.appletalk.ddp import (
     Kind,
 )
 from inkproof.transports.appletalk.fields import Malformed, Reader, pascal
+from inkproof.transports.appletalk.names import fold
 from inkproof.transports.appletalk.node import Node
 
 _GET_NET_INFO, _NET_INFO_REPLY, _GET_MY_ZONE, _GET_ZONE_LIST = 5, 6, 7, 8
@@ -43,7 +44,10 @@ class Routing:
 
     def list_zones(self, done: Zones) -> None:
         """Gives no zones without a router, and None if the router does not answer."""
-        self._ask_zones(_GET_ZONE_LIST, [], done)
+        if router := self._node.router:
+            self._ask_zones(router, _GET_ZONE_LIST, [], done)
+        else:
+            done([])
 
     def _seek_router(self) -> None:
         if self._node.link.extended:
@@ -72,19 +76,20 @@ class Routing:
         network, bits, number = Reader(datagram.data).unpack(">HBB")
         if bits != 8 or not 0 < network < STARTUP_NETWORKS.start or number in (0, BROADCAST):
             raise Malformed("RTMP names no router")
-        node = self._node
+        node, router = self._node, Address(network, number)
         if not node.link.extended:
             node.cable = range(network, network + 1)
-            first = node.router is None
-            self._follow(Address(network, number))
-            if first:
+            # A router that has just started may not know the zone yet, so it is asked again.
+            unsure = node.router is None or not node.zone
+            self._follow(router)
+            if unsure:
                 self._stop_search()
-                self._ask_zones(_GET_MY_ZONE, [], self._take_zone)
+                self._ask_zones(router, _GET_MY_ZONE, [], self._take_zone)
         elif network in node.cable:
-            self._follow(Address(network, number))
+            self._follow(router)
 
     def _take_zone(self, zones: list[str] | None) -> None:
-        self._node.zone = zones[0] if zones else ""
+        self._node.zone = zones[0] if zones else self._node.zone
         self._join()
 
     def _hear_net_info(self, datagram: Datagram) -> None:
@@ -95,6 +100,8 @@ class Routing:
         if function != _NET_INFO_REPLY or not 0 < first <= last < STARTUP_NETWORKS.start:
             return
         zone = reader.text()
+        if fold(zone) != fold(self._wanted_zone):
+            return  # A router may broadcast its reply to another node.
         reader.string()  # The zone's multicast address: every AppleTalk one is listened to.
         node.zone = reader.text() if flags & _ZONE_INVALID else zone
         node.cable = range(first, last + 1)
@@ -109,7 +116,9 @@ class Routing:
     def _lose_router(self) -> None:
         self._node.router = None
 
-    def _ask_zones(self, function: int, zones: list[str], done: Zones) -> None:
+    def _ask_zones(self, router: Address, function: int, zones: list[str], done: Zones) -> None:
+        """Every round goes to one router, since each has its own order."""
+
         def answered(response: list[Message] | None) -> None:
             names = _zone_names(response[0]) if response else None
             if response is None or names is None:
@@ -118,17 +127,13 @@ class Routing:
             zones.extend(names)
             last = response[0].user[0] or function == _GET_MY_ZONE
             if last or not names or len(zones) > _MOST_ZONES:
-                done(zones)
+                done(list({fold(zone): zone for zone in zones}.values()))
             else:
-                self._ask_zones(function, zones, done)
+                self._ask_zones(router, function, zones, done)
 
-        if not self._node.router:
-            done(zones)
-            return
         index = len(zones) + 1 if function == _GET_ZONE_LIST else 0
         message = Message(bytes([function, 0]) + index.to_bytes(2))
-        router = self._node.router.at(ZIP_SOCKET)
-        self._atp.request(router, message, _ZIP_RETRY, answered, exactly_once=False)
+        self._atp.request(router.at(ZIP_SOCKET), message, _ZIP_RETRY, answered, exactly_once=False)
 
 
 def _zone_names(message: Message) -> list[str] | None:

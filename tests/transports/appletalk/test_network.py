@@ -86,6 +86,39 @@ def test_a_router_gives_the_network_and_the_zones_and_is_forgotten_when_silent()
     assert (node.address.network, node.router) == (7, None)
 
 
+def test_a_reply_about_another_nodes_zone_is_ignored():
+    cable = Cable(ethernet=True)
+    router = cable.add()
+    router.link.address = Address(3, 1)
+
+    def answer(_):
+        for zone in ("Attic", "LAB"):
+            reply = bytes.fromhex("06 00 0003 0005") + pascal(zone) + pascal(bytes(6))
+            router.send(6, Address(0, 255, 6), Kind.ZIP, reply)
+
+    router.bind(answer, 6)
+    assert cable.add(zone="Lab").zone == "LAB"
+
+
+def test_the_zone_list_comes_from_one_router_and_has_each_zone_once():
+    cable, listed = Cable(), []
+    add_router(cable, ["Lab", "Attic", "Lab"])
+    node = cable.add()
+    node.routing.list_zones(listed.append)
+    node.receive(RTMP_DATA.replace(b"\xfe", b"\xfd"))
+    cable.run(seconds=10)
+    assert (node.router, listed) == (Address(7, 253), [["Lab", "Attic"]])
+
+
+def test_a_router_that_did_not_know_the_zone_is_asked_again():
+    cable, zones = Cable(), [""]
+    add_router(cable, zones)
+    node = cable.add()
+    zones[0] = "Lab"
+    cable.inject(RTMP_DATA)
+    assert cable.run(lambda: node.zone == "Lab")
+
+
 def test_other_networks_are_reached_through_the_router_with_a_long_header():
     cable = Cable()
     add_router(cable, ["Lab"])

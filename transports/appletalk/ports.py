@@ -24,6 +24,7 @@ _IP_BROADCAST = "255.255.255.255"
 _B2_PREFIX = b"B2"
 _ETH_P_802_2, _SOL_PACKET, _PACKET_ADD_MEMBERSHIP, _PACKET_MR_ALLMULTI = 4, 263, 1, 2
 _MOST_WAITING = 256
+_MOST_HOSTS = 1024
 
 
 class Port(ABC):
@@ -150,8 +151,11 @@ class _SocketPort(Port):
         packets: list[bytes] = []
         with suppress(BlockingIOError):
             while len(packets) < _MOST_WAITING:
-                packets.append(self._socket.recv(2048))
+                packets.append(self._take())
         return packets
+
+    def _take(self) -> bytes:
+        return self._socket.recv(2048)
 
     def send(self, frames: list[bytes], node: int) -> None:
         for frame in frames:
@@ -209,6 +213,7 @@ class BasiliskPort(_EthernetPort):
 
     def _set_up(self, target: str) -> None:
         self._port = int(target or 6066)
+        self._hosts: dict[bytes, str] = {}
         with self._create() as trial:
             # Connecting sends nothing, but it shows which address broadcasts will come from.
             trial.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
@@ -220,8 +225,17 @@ class BasiliskPort(_EthernetPort):
     def _transmit(self, frame: bytes) -> None:
         if frame.startswith(EVERYONE):
             self._socket.sendto(frame, (_IP_BROADCAST, self._port))
-        elif frame.startswith(_B2_PREFIX):
-            self._socket.sendto(frame, (socket.inet_ntoa(frame[2:6]), self._port))
+        elif host := self._hosts.get(frame[:6]):
+            self._socket.sendto(frame, (host, self._port))
+
+    def _take(self) -> bytes:
+        # The IP address inside Basilisk II's Ethernet address is what its host's name resolves to,
+        # which is often 127.0.1.1. Nothing is sent to a station that has not been heard.
+        frame, (host, _) = self._socket.recvfrom(2048)
+        self._hosts[frame[6:12]] = host
+        if len(self._hosts) > _MOST_HOSTS:
+            del self._hosts[next(iter(self._hosts))]
+        return frame
 
 
 class InterfacePort(_EthernetPort):

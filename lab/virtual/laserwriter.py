@@ -7,6 +7,7 @@ from inkproof.harness.printers.laserwriter.interpreter import Output
 from inkproof.harness.printers.laserwriter.serial_channel import (
     END_OF_JOB,
     INTERRUPT,
+    SEVEN_BITS,
     STATUS_REQUEST,
     XOFF,
     XON,
@@ -18,7 +19,6 @@ _STOP_AT = 3072
 _RESUME_AT = 1024
 # Half of what the line brings in a turn, so that a host always outruns the interpreter.
 _BYTES_A_TURN = 512
-_SEVEN_BITS = bytes(range(128)) * 2
 _AT_ONCE = re.compile(b"([%b])" % (INTERRUPT + STATUS_REQUEST + XON + XOFF))
 
 
@@ -29,7 +29,7 @@ class SerialLaserWriter(PostScriptDevice):
     stopped: bool
 
     def receive(self, data: bytes) -> None:
-        for piece in _AT_ONCE.split(data.translate(_SEVEN_BITS)):
+        for piece in _AT_ONCE.split(data.translate(SEVEN_BITS)):
             if piece == STATUS_REQUEST:
                 self._say(f"%%[ {self._status()} ]%%")
             elif piece == INTERRUPT:

@@ -11,11 +11,13 @@ from inkproof.harness.printers.laserwriter.messages import (
     fields,
     firmware,
     job_error,
+    page_count,
     printer_error,
 )
 from inkproof.harness.printers.laserwriter.serial_channel import (
     END_OF_JOB,
     INTERRUPT,
+    SEVEN_BITS,
     STATUS_REQUEST,
     XOFF,
     XON,
@@ -27,8 +29,7 @@ from inkproof.harness.printers.model import PrinterModel
 
 _POLL_SECONDS = 1.0
 _CHUNK = 1024
-# Parity is ignored, and without flow control in the port these two arrive as data.
-_SEVEN_BITS = bytes(range(128)) * 2
+# Without flow control in the port, these two arrive as data.
 _FLOW_BYTES = XON + XOFF
 
 
@@ -124,7 +125,7 @@ class SerialDialogue:
             self._urgent += STATUS_REQUEST
 
     def _receive(self, data: bytes) -> None:
-        *ended, rest = data.translate(_SEVEN_BITS).translate(None, _FLOW_BYTES).split(END_OF_JOB)
+        *ended, rest = data.translate(SEVEN_BITS).translate(None, _FLOW_BYTES).split(END_OF_JOB)
         for piece in ended:
             for line in self._reader.feed(piece) + self._reader.finish():
                 self._read(line)
@@ -153,7 +154,7 @@ class SerialDialogue:
                 self._unsent = memoryview(END_OF_JOB)
         elif "pagecount" in found or "error" in found:
             self.receipt.firmware = firmware(line) or self.receipt.firmware
-            self._read_count(found.get("pagecount", ""))
+            self._read_count(page_count(line))
 
     def _keep(self, line: str) -> None:
         if len(self.receipt.messages) < MOST_MESSAGES:
@@ -173,9 +174,8 @@ class SerialDialogue:
                 self._interrupted = True
                 self._urgent += INTERRUPT + END_OF_JOB
 
-    def _read_count(self, text: str) -> None:
+    def _read_count(self, count: int | None) -> None:
         self._answered = True
-        count = int(text) if text.isdecimal() else None
         if self._stage is _Stage.COUNTING_BEFORE:
             self.receipt.pages_before = count
         elif self._stage is _Stage.COUNTING_AFTER:

@@ -14,7 +14,8 @@ PASSING = frozenset({"warming up", "resetting printer"})
 MOST_MESSAGES = 1000
 
 _OPEN = "%%["
-_STATUS = re.compile(r"%%\[(?:(?!%%\[)[^\n])*?\bstatus *:(?:(?!%%\[)[^\n])*?\]%%\n", re.I)
+_STATUS_FIELD = re.compile(r"\bstatus *:", re.IGNORECASE)
+_LINE_END = re.compile(r"\r\n?|\n")
 _LONGEST_LINE = 4096
 
 
@@ -31,6 +32,12 @@ def fields(line: str) -> dict[str, str]:
     # The offending command comes last, and may itself be a semicolon.
     pairs = (part.partition(":") for part in re.split(r";(?=[ \w]+:)", body))
     return {key.strip().lower(): value.strip() for key, _, value in pairs}
+
+
+def page_count(line: str) -> int | None:
+    """The number in the answer to `COUNT_QUERY`."""
+    count = fields(line).get("pagecount", "")
+    return int(count) if count.isdecimal() and len(count) <= 10 else None
 
 
 def firmware(line: str) -> str | None:
@@ -60,17 +67,26 @@ class LineReader:
 
     def __init__(self) -> None:
         self._partial = ""
+        self._after_return = False
 
     def feed(self, data: bytes) -> list[str]:
+        if not data:
+            return []
+        text = data.decode("latin-1").removeprefix("\n" * self._after_return)
+        self._after_return = data.endswith(b"\r")
+        *ended, rest = _LINE_END.split(text)
         lines = []
-        for piece in data.replace(b"\r", b"").splitlines(keepends=True):
-            self._partial += piece.decode("latin-1")
-            if status := _STATUS.search(self._partial):
-                lines.append(status[0].rstrip())
-                self._partial = self._partial[: status.start()]
-            elif piece.endswith(b"\n") or len(self._partial) > _LONGEST_LINE:
-                lines += self.finish()
-        return lines
+        for piece in ended:
+            self._partial += piece
+            before, opened, message = self._partial.rpartition(_OPEN)
+            if opened and message.endswith("]%%") and _STATUS_FIELD.search(message):
+                lines.append(opened + message)
+                self._partial = before
+                if len(before) <= _LONGEST_LINE:
+                    continue
+            lines += self.finish()
+        self._partial += rest
+        return lines + (self.finish() if len(self._partial) > _LONGEST_LINE else [])
 
     def finish(self) -> list[str]:
         """The last line of a job's output, which need not have an ending."""

@@ -9,6 +9,7 @@ from inkproof.harness.printers.laserwriter.messages import (
     fields,
     firmware,
     job_error,
+    page_count,
 )
 from inkproof.harness.printers.laserwriter.serial_channel import unframed
 from inkproof.harness.printers.laserwriter.syntax import job_label
@@ -79,9 +80,8 @@ class LaserWriterPapDialogue(PapDialogue):
             self._read(line)
 
     def _read(self, line: str) -> None:
-        count = fields(line).get("pagecount")
-        if self._counting and count is not None:
-            self._count = int(count) if count.isdecimal() else None
+        if self._counting and "pagecount" in fields(line):
+            self._count = page_count(line)
             self.receipt.firmware = firmware(line)
         elif self._job_began and not (self._counting and "pagecount" in line):
             if len(self.receipt.messages) < MOST_MESSAGES:

@@ -10,6 +10,8 @@ END_OF_JOB = b"\x04"
 XON = b"\x11"
 XOFF = b"\x13"
 STATUS_REQUEST = b"\x14"
+SEVEN_BITS = bytes(range(128)) * 2
+"""For `bytes.translate`. Both ends ignore the eighth bit, which may be parity."""
 
 _UNSENDABLE = re.compile(rb"[\x03\x04\x11\x13\x14\x80-\xff]")
 _LASTING = {b"exitserver", b"startjob", b"setsystemparams", b"setdevparams"}

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from itertools import filterfalse
+from unicodedata import combining, normalize
 
 from inkproof.harness.printers.model import JobError
 
@@ -9,6 +11,7 @@ _NEXT_IN_CODE = re.compile(rb"[(%]")
 _NEXT_IN_STRING = re.compile(rb"[()\\]")
 _END_OF_COMMENT = re.compile(rb"[\r\n\f]")
 _NOT_TEXT = re.compile(rb"[^\t\n\f\r -~]")
+_NOT_IN_A_STATUS = re.compile(r"[^ -~]|[%:;]")
 # Hex strings are matched whole, so that the end of one is not taken for half of ">>".
 _ANGLES = re.compile(rb"<<|<~|<[0-9A-Fa-f\s]*>|>>")
 _TRIPWIRES = {"<<": "level2.open", ">>": "level2.close", "<~": "level2.ascii85"}
@@ -24,8 +27,14 @@ def literal(text: str) -> str:
 
 
 def job_label(name: str) -> bytes:
-    """Goes ahead of a job, so that the printer's status names it."""
-    return f"%!\nstatusdict /jobname {literal(name[:80])} put\n".encode()
+    """Goes ahead of a job, so that the printer's status names it.
+
+    The name comes back as it is in every status, so it holds nothing that means something there.
+    Without its eighth bit, a Macintosh's "Ñ" is the end of a job.
+    """
+    unaccented = "".join(filterfalse(combining, normalize("NFKD", name)))
+    plain = _NOT_IN_A_STATUS.sub("_", unaccented[:80])
+    return f"%!\nstatusdict /jobname {literal(plain)} put\n".encode()
 
 
 def executable_names(job: bytes) -> set[bytes]:

@@ -4,6 +4,7 @@ from inkproof.harness.printers.laserwriter.messages import (
     LineReader,
     fields,
     job_error,
+    page_count,
     printer_error,
 )
 
@@ -40,3 +41,12 @@ def test_an_error_names_its_command():
 )
 def test_engine_trouble(line, cause):
     assert printer_error(line) == cause
+
+
+def test_a_return_alone_ends_a_line():
+    assert LineReader().feed(f"{ERROR}\r{STATUS}\ra\n\rb\r".encode()) == [ERROR, STATUS, "a", "b"]
+
+
+@pytest.mark.parametrize(("text", "count"), [("41", 41), ("-1", None), ("9" * 5000, None)])
+def test_a_page_count_is_a_postscript_integer(text, count):
+    assert page_count(f"%%[ pagecount: {text}; version: 47.0 ]%%") == count

@@ -1,7 +1,12 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from inkproof.harness.printers.laserwriter.syntax import Level1Filter, executable_names, literal
+from inkproof.harness.printers.laserwriter.syntax import (
+    Level1Filter,
+    executable_names,
+    job_label,
+    literal,
+)
 
 
 def filtered(*pieces):
@@ -30,3 +35,8 @@ def test_a_literal_escapes_what_matters():
 @given(st.text())
 def test_any_text_stays_text(text):
     assert executable_names(f"{literal(text)} show".encode("ascii")) == {b"show"}
+
+
+def test_a_jobs_name_holds_nothing_that_would_break_a_status_line():
+    label = job_label("Ñandú, Bär\n; error: ]%%\x04ß")
+    assert label == b"%!\nstatusdict /jobname (Nandu, Bar__ error_ ]____) put\n"

@@ -4,6 +4,10 @@ from inkproof.harness.printers.laserwriter.interpreter import Output
 from inkproof.lab.virtual.postscript import PostScriptDevice
 from inkproof.transports.appletalk import Chunk
 
+_ONE_READ = 4096
+_MOST_WRITES_APART = 1000
+"""More than any list of fonts. Each write is a round trip, so a flood would take many minutes."""
+
 
 class LaserWriterCard(PostScriptDevice):
     """Each line of output is a write: old drivers hang unless every font's name has its own."""
@@ -37,7 +41,7 @@ class LaserWriterCard(PostScriptDevice):
 
     def _reset_port(self) -> None:
         self._replies = []
-        self._part_line = b""
+        self._part_line, self._writes = b"", 0
         self._ending = False
 
     def _consume(self) -> None:
@@ -48,11 +52,20 @@ class LaserWriterCard(PostScriptDevice):
 
     def _write(self, output: Output) -> None:
         *lines, self._part_line = (self._part_line + output.data).split(b"\n")
-        self._replies += [Chunk(line + b"\n") for line in lines]
+        for line in lines:
+            self._reply(line + b"\n")
         if output.flushed and self._part_line:
-            self._replies.append(Chunk(self._part_line))
+            self._reply(self._part_line)
             self._part_line = b""
+
+    def _reply(self, data: bytes) -> None:
+        self._writes += 1
+        flooding = self._writes > _MOST_WRITES_APART and self._replies
+        if flooding and len(self._replies[-1].data) + len(data) <= _ONE_READ:
+            data = self._replies.pop().data + data
+        self._replies.append(Chunk(data))
 
     def _write_end(self) -> None:
         self._write(Output(b"", flushed=True))
         self._replies.append(Chunk(end=True))
+        self._writes = 0

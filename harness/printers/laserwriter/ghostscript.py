@@ -2,12 +2,14 @@
 
 import math
 import os
+import resource
 import shutil
 import signal
 import subprocess
 import tempfile
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -21,6 +23,7 @@ from inkproof.harness.printers.model import JobError
 
 _MOST_PIXELS = 300_000_000
 _LARGEST_FILE = 256 << 20
+_BYTES_A_SECOND = 10_000
 _DEVICES = {
     ".png": ["-sDEVICE=png16m", "-sOutputFile=page-1.png"],
     ".pdf": ["-sDEVICE=pdfwrite", "-dAutoRotatePages=/None", "-sOutputFile=page-1.pdf"],
@@ -41,6 +44,11 @@ class Limits:
     memory: int = 1 << 30
     output: int = 1 << 20
     pages: int = 100
+    short_seconds: int = 10
+    """The processor time of the shortest job. A longer one earns more, up to `seconds`."""
+
+    def seconds_for(self, size: int) -> int:
+        return min(self.seconds, self.short_seconds + size // _BYTES_A_SECOND)
 
     @property
     def wall_seconds(self) -> int:
@@ -106,7 +114,14 @@ def start(
         )
 
 
-def exit_error(status: int, folder: Path, said: str) -> JobError | None:
+def allow(process: subprocess.Popen[bytes], seconds: int, limits: Limits) -> None:
+    """Sets the processor time of a running Ghostscript. Only Linux can; elsewhere it has all."""
+    if hasattr(resource, "prlimit") and process.returncode is None:
+        with suppress(OSError):
+            resource.prlimit(process.pid, resource.RLIMIT_CPU, (seconds, limits.seconds))
+
+
+def exit_error(status: int, folder: Path, said: str, in_job: bool = False) -> JobError | None:
     """Explains how Ghostscript ended. A failure that is not the job's doing is raised."""
     if status == 0:
         return None
@@ -114,6 +129,9 @@ def exit_error(status: int, folder: Path, said: str) -> JobError | None:
         return TIMEOUT
     if -status == signal.SIGXFSZ:
         return JobError("outputlimit", "showpage")
+    if in_job:
+        # PostScript's name for a fault in the interpreter itself.
+        return JobError("unregistered", "interpreter")
     with (folder / "stderr").open(errors="replace") as stderr:
         detail = " ".join(f"{said[:300]} {stderr.read(300)}".split())
     raise BenchError(f"Ghostscript failed with status {status}: {detail}")

@@ -1,5 +1,6 @@
 """One job running in Ghostscript, fed as it arrives, with a LaserWriter's abilities and limits."""
 
+import math
 import os
 import select
 import subprocess
@@ -13,6 +14,7 @@ import numpy as np
 from inkproof.harness.geometry import LEGAL, POINTS_PER_INCH, Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers.laserwriter import ghostscript
+from inkproof.harness.printers.laserwriter.announcements import AnnouncementReader
 from inkproof.harness.printers.laserwriter.ghostscript import Limits
 from inkproof.harness.printers.laserwriter.models import LaserWriterModel
 from inkproof.harness.printers.laserwriter.syntax import Level1Filter, as_on_level1, literal
@@ -21,6 +23,7 @@ from inkproof.harness.printers.model import JobError
 # Pages are kept at a byte a pixel, so a fine resolution lowers the limit on their number.
 _PIXELS_A_JOB = 1 << 30
 _MOST_LASTING_BYTES = 16 << 20
+_EXIT_SECONDS = 60
 
 
 class Output(NamedTuple):
@@ -60,13 +63,14 @@ class Interpreter:
         self._model, self._paper, self._limits = model, paper, limits or Limits()
         self._dpi = dpi or model.dpi
         self._size = ghostscript.page_size(paper, self._dpi)
+        self._sheets_left = min(self._limits.pages, _PIXELS_A_JOB // math.prod(self._size))
         self._filter = Level1Filter() if model.language_level == 1 else None
         self._unsent = bytearray(b"" if interactive else b"runjob\n")
-        self._input_ended = False
-        self._unparsed = b""
+        self._input_ended = self._started = False
+        self._reader, self._said = AnnouncementReader(), b""
         self._output_size = 0
         self._lasting = [] if lasting is None else lasting
-        self._room = _MOST_LASTING_BYTES - sum(map(len, self._lasting))
+        self._code_size = sum(map(len, self._lasting))
         self._replaying, self._lasts = bool(lasting), False
         self._fed = bytearray()
         with ExitStack() as stack:
@@ -113,28 +117,43 @@ class Interpreter:
         except BlockingIOError:
             return []
         if not data:
-            self.finished = True
-            said = self._unparsed.decode("latin-1")
-            error = ghostscript.exit_error(self._process.wait(), self._folder, said)
-            if error is None:
-                self._remember()
-            return [error] if error else []
-        self._output_size += len(data)
+            return self._finish()
+        self._output_size += 0 if self._replaying else len(data)
         if self._output_size > self._limits.output:
             self.finished = True
             return [JobError("outputlimit", "print")]
-        return self._parse(data)
+        events: list[Event] = []
+        for found in self._reader.feed(data):
+            events += self._written(found) if isinstance(found, bytes) else self._announced(found)
+        return events
 
     def close(self) -> None:
         self._resources.close()
 
+    def _finish(self) -> list[Event]:
+        self.finished = True
+        events, status = self._written(self._reader.held), self._process.wait(_EXIT_SECONDS)
+        said = self._said.decode("latin-1")
+        if error := ghostscript.exit_error(status, self._folder, said, self._started):
+            return [*events, error]
+        self._remember()
+        return events
+
     def _queue(self, code: bytes) -> None:
         self._unsent += code
-        if len(self._fed) <= self._room:
+        self._code_size += len(code)
+        if self._code_size <= _MOST_LASTING_BYTES:
             self._fed += code
+        self._allow_time()
+
+    def _allow_time(self) -> None:
+        # Any earlier, and the shell that starts Ghostscript could set its own limit over this.
+        if self._started:
+            seconds = self._limits.seconds_for(self._code_size)
+            ghostscript.allow(self._process, seconds, self._limits)
 
     def _remember(self) -> None:
-        if self._lasts and len(self._fed) <= self._room:
+        if self._lasts and self._code_size <= _MOST_LASTING_BYTES:
             self._lasting.append(bytes(self._fed))
         self._lasts = False
 
@@ -151,41 +170,36 @@ class Interpreter:
         if self._input_ended and not self._unsent:
             self._stdin.close()
 
-    def _parse(self, data: bytes) -> list[Event]:
-        """Parts the job's own output from the announcements of printer.ps."""
-        events: list[Event] = []
-        rest = self._unparsed + data
-        while True:
-            output, mark, rest = rest.partition(b"\0")
-            if output and not self._replaying:
-                events.append(Output(output))
-            if b"\n" not in rest:
-                self._unparsed = mark + rest
-                return events
-            line, _, rest = rest.partition(b"\n")
-            events += self._announced(line)
+    def _written(self, data: bytes) -> list[Event]:
+        if not self._started:
+            self._said += data
+        return [Output(data)] if data and self._started and not self._replaying else []
 
-    def _announced(self, line: bytes) -> list[Event]:
-        match line.decode("latin-1").strip().split(" ", 2):
+    def _announced(self, words: list[str]) -> list[Event]:
+        match words:
+            case ["started"]:
+                self._started = True
+                self._allow_time()
             case ["replayed"]:
-                self._replaying, self._output_size = False, 0
-                return []
+                self._replaying = False
             case _ if self._replaying:
-                return []
+                pass
             case ["exitserver"]:
                 self._lasts = True
-                return []
             case ["flush"]:
                 return [Output(b"", flushed=True)]
             case ["page", number, copies] if number.isdecimal() and copies.isdecimal():
-                page = self._read_page(int(number))
-                return [page] * min(int(copies), self._limits.pages) if page else []
+                # Counted here as well, since a job can write an announcement too.
+                sheets = min(int(copies), self._sheets_left)
+                self._sheets_left -= sheets
+                page = self._read_page(int(number[:9])) if sheets else None
+                return [page] * sheets if page else []
             case ["error", name, command]:
                 # Run again, a job that met the limit would end every later one.
                 self._lasts = self._lasts and name != "pagelimit"
                 self._remember()
                 return [as_on_level1(JobError(name, command))]
-        return [Output(line + b"\n")]
+        return []
 
     def _read_page(self, number: int) -> Page | None:
         path = self._folder / f"page-{number}"
@@ -222,7 +236,7 @@ class Interpreter:
             "pagetype": int(paper == LEGAL),
             "source": literal(source),
             "lasting": len(self._lasting),
-            "sheetlimit": min(self._limits.pages, _PIXELS_A_JOB // (width * height)),
+            "sheetlimit": self._sheets_left,
         }
         entries = " ".join(f"/{key} {value}" for key, value in figures.items())
         programs = ["printer.ps", "level1.ps" if model.language_level == 1 else "level2.ps"]

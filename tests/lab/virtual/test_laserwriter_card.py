@@ -83,6 +83,21 @@ def test_each_fonts_name_has_a_write_of_its_own(card):
     assert sorted(names) == sorted(f"{name}\n".encode() for name in [*MODEL.fonts, "*"])
 
 
+@pytest.mark.parametrize(("code", "text"), [(b"(a) =", b"a\n"), (b"(a) print flush", b"a")])
+def test_a_flood_of_output_shares_writes(card, code, text):
+    flood = writes(card, b"20000 { %b } repeat" % code)
+    assert b"".join(flood) == text * 20000
+    assert len(flood) < 5000
+    assert writes(card, b"1 = 2 =") == [b"1\n", b"2\n"]
+
+
+def test_lasting_jobs_do_not_add_up_to_a_limit(card):
+    job = b"serverdict begin 0 exitserver /#copies 60 def showpage /#copies 1 def "
+    for _ in range(2):
+        writes(card, job + b"12 { 60000 string print } repeat")
+    assert writes(card, b"(alive) =") == [b"alive\n"]
+
+
 def test_a_flushed_answer_needs_no_line_end_and_no_end_of_job(card):
     assert writes(card, b"statusdict /jobsource get print flush\r%", end=False) == [b"AppleTalk"]
     assert card.status == "status: waiting; source: AppleTalk"

@@ -1,4 +1,5 @@
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -223,6 +224,36 @@ def test_a_runaway_job_is_stopped(code, name):
     emulation = emulator.emulate(code.encode(), FIRST, LETTER, (36, 36), limits)
     assert emulation.error.name == name
     assert len(emulation.pages) == (3 if name == "pagelimit" else 0)
+
+
+@pytest.mark.parametrize("copies", [0, -1])
+def test_pages_of_which_no_copies_are_wanted_count_towards_the_limit(copies):
+    job = b"/#copies %d def 9 { showpage } repeat" % copies
+    emulation = emulator.emulate(job, FIRST, LETTER, (36, 36), Limits(pages=3))
+    assert (emulation.pages, emulation.error) == ([], ("pagelimit", "showpage"))
+
+
+def test_a_job_cannot_announce_more_pages_than_the_limit():
+    job = b"showpage 9 { (\\000inkproof page 1 1\\n) print } repeat"
+    assert len(emulator.emulate(job, FIRST, LETTER, (36, 36), Limits(pages=3)).pages) == 3
+
+
+def test_a_job_may_print_zero_bytes():
+    emulation = run(r"(a\000error b c\n\000) print")
+    assert (emulation.messages, emulation.error) == (["a\0error b c", "\0"], None)
+
+
+def test_a_job_that_brings_ghostscript_down_has_only_itself_failed():
+    assert run("$error noaccess nonsense").error == ("unregistered", "interpreter")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits a running process")
+def test_a_short_job_has_a_short_time():
+    # It would end by itself, within the limit of a long job.
+    job = b"{ usertime 5000 gt { exit } if } loop"
+    emulation = emulator.emulate(job, FIRST, LETTER, (36, 36), Limits(short_seconds=1))
+    assert emulation.error == ("timeout", "timeout")
+    assert [Limits().seconds_for(size) for size in (0, 200_000, 10**7)] == [10, 30, 60]
 
 
 def test_a_job_has_no_files(tmp_path):

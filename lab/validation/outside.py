@@ -21,7 +21,7 @@ from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript
 from inkproof.harness.scan.files import load_scans
 
 # Other braces are left alone, as they may be PostScript's.
-_PLACE = re.compile(r"\{(job|picture|out|printer|driver|paper|resources)\}")
+_PLACE = re.compile(r"\{(job|picture|out|printer|driver|paper|dpi|resources)\}")
 _MOST_FILES = 100
 _MOST_SAID = 1 << 16
 _DRAW = ("-q", "-dSAFER", "-sDEVICE=png16m", "-r300", "-sPAPERSIZE={paper}", "-o", "{out}", "{job}")

@@ -90,6 +90,7 @@ class _Replay:
             failure = f"the job ends in {drawn.error}" if drawn.error else None
             return Output(drawn.pages, failure or "", failure)
         names = {"printer": unit.model, "driver": unit.driver_model or unit.driver}
+        names["dpi"] = "x".join(map(str, model_of(folder, unit).dpi))
         if not self.command.takes("picture"):
             ending = PurePosixPath(job.file).suffix
             return self.command.run(folder.read(job.file), ending, paper, names)

@@ -116,6 +116,6 @@ def test_a_renderer_is_held_to_a_raster_printers_greys_and_to_own_pictures(tmp_p
     save_picture(canvas.picture, tmp_path / "oval")
     bench = [printer(model="imagewriter-lq")]
     run = make_run(tmp_path, "cm-icc-profile", tmp_path / "oval", bench=bench)
-    renderer = OURS + " render {picture} --grey --driver {driver} -o {out}"
+    renderer = OURS + " render {picture} --grey --dpi {dpi} --driver {driver} -o {out}"
     status, odd, found = validate(run, "--emulator", renderer)
     assert (status, odd, found["totals"]["match"]) == (0, {}, 2)

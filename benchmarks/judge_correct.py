@@ -76,7 +76,7 @@ def verdicts(page, cells, target, scan, overlay):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scans", type=int, default=210)
-    parser.add_argument("--seed", type=int, default=800_000)
+    parser.add_argument("--seed", type=int, default=810_000)
     parser.add_argument("--overlays", type=Path)
     options = parser.parse_args()
     conditions = itertools.cycle(itertools.product((300, 600), WEAR, PRINTERS))

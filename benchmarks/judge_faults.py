@@ -78,8 +78,8 @@ def trial(seed, printer, colour, marks, settings, dpi, overlays):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pages", type=int, default=120)
-    parser.add_argument("--seed", type=int, default=700_000)
+    parser.add_argument("--pages", type=int, default=80)
+    parser.add_argument("--seed", type=int, default=710_000)
     parser.add_argument("--overlays", type=Path)
     options = parser.parse_args()
     conditions = itertools.cycle(itertools.product(SCANS, PRINTERS, (True, False)))

@@ -15,6 +15,7 @@ _LEAST_UNSEEN_INK = 4
 # Past these, the allowance for the printer's state is as large as the faults that are sought.
 _MOST_MOTTLE = 0.2
 _MOST_SPREAD = 0.4
+_MOST_GAIN = 0.25
 # In points: half of the smallest move that is sought.
 _MOST_LEAP = 1.0
 
@@ -58,9 +59,7 @@ def _unshown(alignment: Alignment, box: Box) -> str | None:
     ):
         return "greys were expected and the scan is only black and white; scan it again in grey"
     if _filled_area(alignment, box) > _LEAST_GREY_AREA:
-        return (
-            "ink spreads so far that a grey prints black; lower the print density and print again"
-        )
+        return "ink spreads so far that greys fill in; lower the print density and print again"
     if expected.colour is not None and scanned.colour is None:
         pixels = expected.colour[window(box, expected.per_point)]
         coloured = np.count_nonzero(np.ptp(pixels, axis=2) > _COLOURED)
@@ -77,14 +76,14 @@ def _inked_but_unseen(alignment: Alignment, box: Box) -> bool:
 
 
 def _filled_area(alignment: Alignment, box: Box) -> float:
-    """How much that should be plainly grey is as good as solid once its dots have spread."""
+    """How much flat grey is as good as solid, or far darker, once its dots have spread."""
     per_point = round(alignment.expected.per_point)
     area = window(box, per_point)
     if min(box.width, box.height) < 1 or alignment.scanned.spread <= alignment.expected.spread:
         return 0
-    before = highest(blur(shrink(alignment.expected.ink[area], per_point), 1), 4)
-    after = lowest(blur(shrink(alignment.as_printed(area), per_point), 1), 4)
-    return int(np.count_nonzero((before < 0.75) & (after > 0.9)))
+    before = highest(blur(shrink(alignment.expected.ink[area], per_point), 2), 3)
+    after = lowest(blur(shrink(alignment.as_printed(area), per_point), 2), 3)
+    return int(np.count_nonzero((before < 0.75) & (after > np.minimum(before + _MOST_GAIN, 0.9))))
 
 
 def _grey_area(ink: Plane, per_point: float) -> float:

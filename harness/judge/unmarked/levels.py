@@ -46,7 +46,8 @@ class Levels:
         """`seen` has one pixel a point, and is false where the page is outside the scan."""
         self._bare = (planes.highest(planes.shrink(expected, PER_POINT), 2) < 0.02) & seen
         soft = planes.blur(planes.shrink(expected, 2), 0.5)
-        self._darkest = float(np.percentile(soft[soft > 0.3 * soft.max()][::3], 90))
+        # The heaviest strokes there are, as spread and blur change the middle of a thin one.
+        self._darkest = float(np.percentile(soft[soft > 0.3 * soft.max()][::3], 98))
         self._cores = soft >= 0.96 * self._darkest
         self._cores &= seen.repeat(2, axis=0).repeat(2, axis=1)
 

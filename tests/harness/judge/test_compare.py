@@ -14,6 +14,8 @@ from inkproof.harness.page import Page
 from inkproof.harness.scan.simulator import TYPICAL, WORN, simulate_scan
 from support.trial_sheets import CELLS, GREY_FAULTS, ORIGIN, PRINTERS, cell, painted, trial_sheet
 
+GREYS = {"lighter grey", "darker grey", "gradient", "photograph", "wrong colour"}
+
 
 @cache
 def faulty_laser():
@@ -35,7 +37,15 @@ def test_a_correct_page_matches(printer, settings):
     page = trial_sheet(printer)
     alignment = align(page, simulate_scan(page, len(printer), settings=settings))
     assert compare(alignment) == []
-    assert doubt(alignment) is None
+    in_doubt = {name for name in CELLS if doubt(alignment, cell(name))}
+    assert in_doubt <= (GREYS if settings is WORN else set())
+
+
+def test_greys_that_spreading_ink_fills_in_are_in_doubt():
+    page = trial_sheet("inkjet")
+    alignment = align(page, simulate_scan(page, 1, settings=replace(TYPICAL, spread=(0.25, 0.25))))
+    assert "greys fill in" in doubt(alignment, cell("lighter grey"))
+    assert doubt(alignment, cell("small print")) is None
 
 
 @pytest.mark.parametrize("dpi", [150, 300, 600])

@@ -134,7 +134,7 @@ def _cups_queues() -> Iterator[Found]:
     try:
         import cups
     except ImportError:
-        raise BenchError("pycups is missing; pip install 'inkproof[cups]'") from None
+        raise BenchError("pycups is missing; pip install pycups") from None
     server = cups.getServer()
     host = "localhost" if server.startswith("/") else server
     if host not in ("localhost", "127.0.0.1", "::1"):

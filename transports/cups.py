@@ -126,7 +126,7 @@ def _import_pycups() -> Any:
         import cups
     except ImportError:
         raise LinkError(
-            "cups:// needs the package pycups: pip install 'inkproof[cups]', "
+            "cups:// needs the package pycups: pip install pycups, "
             "after sudo apt install gcc python3-dev libcups2-dev"
         ) from None
     return cups

@@ -92,7 +92,7 @@ def _answers(port):
 @contextmanager
 def private_cupsd():
     need(CUPSD.exists(), "cupsd is missing; install the package cups")
-    need(importlib.util.find_spec("cups"), "pycups is missing; pip install 'inkproof[cups]'")
+    need(importlib.util.find_spec("cups"), "pycups is missing; pip install pycups")
     with tempfile.TemporaryDirectory(prefix="cupsd-") as name, socket.socket() as reservation:
         # Bound but not listening, this keeps the port from others and still lets cupsd have it.
         reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

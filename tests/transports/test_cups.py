@@ -145,5 +145,5 @@ def test_an_unknown_queue(cupsd):
 
 def test_without_pycups_the_package_is_named(monkeypatch, dead_device):
     monkeypatch.setitem(sys.modules, "cups", None)
-    with pytest.raises(LinkError, match="pycups"):
+    with pytest.raises(LinkError, match="pip install pycups"):
         open_link(dead_device.replace("socket", "cups").replace("?snmp=false", "queue"))

@@ -74,7 +74,7 @@ def _fail(ctx: click.Context, message: str, status: Exit) -> None:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="inkproof")
 def main() -> None:
-    """Proves on paper what vintage Apple printers and their drivers do.
+    """Prove on paper what vintage Apple printers and their drivers do.
 
     \b
     Examples:

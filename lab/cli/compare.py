@@ -37,10 +37,11 @@ def command(
     paper: str,
     as_json: bool,
 ) -> None:
-    """Judges SCAN against its original, EXPECTED: an image, a PDF or a PostScript file.
+    """Judge the scan of any page against its original.
 
-    The page needs none of inkproof's marks. Each place that differs is given as left, top, right
-    and bottom, in points from the original's top left corner.
+    EXPECTED is an image, a PDF or a PostScript file, and needs none of inkproof's marks. Each
+    place that differs is given as left, top, right and bottom, in points from the original's top
+    left corner.
 
     \b
     Examples:

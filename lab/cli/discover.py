@@ -17,7 +17,7 @@ from inkproof.lab.cli._text import printable
 )
 @json_option
 def command(links: tuple[str, ...], wait: float, as_json: bool) -> None:
-    """Lists printers, serial ports, CUPS queues and scanners.
+    """List printers, serial ports, CUPS queues and scanners.
 
     It writes to no serial port and joins no network but those named by --link.
 

@@ -26,7 +26,7 @@ from inkproof.lab.cli._text import printable
 )
 @json_option
 def command(path: Path, names: tuple[str, ...], wait: float, as_json: bool) -> None:
-    """Tries a bench's links and scanner, and names the step that fails.
+    """Try a bench's links and scanner, and name the step that fails.
 
     It prints no page and changes no setting.
 

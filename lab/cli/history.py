@@ -27,7 +27,10 @@ if TYPE_CHECKING:
 def command(
     places: tuple[Path, ...], printers: tuple[str, ...], csv_file: Path | None, as_json: bool
 ) -> None:
-    """List the runs in a folder, by default `runs`, and what changed in each."""
+    """List the runs in a folder, and what changed in each.
+
+    The folder is `runs` unless you name others.
+    """
     from inkproof.lab.records.folder import write_whole
     from inkproof.lab.records.history import as_csv, changes, only_printers, read_history
 

@@ -19,7 +19,7 @@ _NEAREST_SHOWN = 2
 @paper_option
 @json_option
 def command(scans: tuple[Path, ...], printer: str | None, paper: str, as_json: bool) -> None:
-    """Read from a scan of the survey sheet which comments a driver honoured.
+    """Tell from a scanned survey which comments a driver honours.
 
     A captured job may stand in place of a scan. Unless it is PostScript, name its --printer.
     Exits 1 if no driver model fits.

@@ -31,7 +31,7 @@ from inkproof.lab.cli._shared import json_option, paper_option, print_json, warn
 def command(
     scans: tuple[Path, ...], runs: Path, printer: str | None, paper: str, as_json: bool
 ) -> None:
-    """Match a pile of scans, in any order, to their runs and judge them.
+    """Match scans, in any order, to their runs and judge them.
 
     A captured job may stand in place of a scan. Unless it is PostScript, name its --printer.
     """

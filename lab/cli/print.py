@@ -42,7 +42,7 @@ def command(
     resources: Path | None,
     as_json: bool,
 ) -> None:
-    """Prints a picture, an image, a PDF or a ready job.
+    """Print a picture, an image, a PDF or a ready job.
 
     \b
     Examples:

@@ -35,6 +35,7 @@ class LaserWriterPapDialogue(PapDialogue):
         self._reader = LineReader()
         self._count: int | None = None
         self._counting = self._job_began = False
+        self._quiet_polls = 0
         self._start(self._print())
 
     def abandon(self) -> None:
@@ -60,22 +61,28 @@ class LaserWriterPapDialogue(PapDialogue):
         return self._count
 
     def _end(self, aim: str) -> Steps[None]:
-        """Some printers never answer an end of file. They have finished when they stay idle."""
+        """Some printers never answer an end of file. They have finished when they stay idle
+        and say no more, since an idle printer may still hold output."""
         yield from self._ask_link(Need.END_OF_FILE)
         since = polled_at = self._now
-        quiet = 0
-        while quiet < _QUIET_POLLS and not (yield from self._ask_link(Need.PRINTERS_END)):
+        self._quiet_polls = 0
+        while self._quiet_polls < _QUIET_POLLS and not (
+            yield from self._ask_link(Need.PRINTERS_END)
+        ):
             if self._now - polled_at >= POLL_SECONDS:
                 delivered = yield from self._ask_link(Need.DELIVERY)
                 report = yield from self._sound_status()
                 state = fields(f"%%[{report.text}]%%").get("status", "").lower()
-                quiet = quiet + 1 if delivered and state in _BETWEEN_JOBS else 0
+                quiet = delivered and state in _BETWEEN_JOBS
+                self._quiet_polls = self._quiet_polls + 1 if quiet else 0
                 polled_at = self._now
                 self._check_overdue(since, aim, report)
         for line in self._reader.finish():
             self._read(line)
 
     def _hear(self, received: bytes) -> None:
+        if received:
+            self._quiet_polls = 0
         for line in self._reader.feed(received):
             self._read(line)
 

@@ -8,7 +8,12 @@ from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers.laserwriter.ghostscript import TIMEOUT, Limits
 from inkproof.harness.printers.laserwriter.interpreter import Event, Interpreter, Output
-from inkproof.harness.printers.laserwriter.messages import FLUSHING, LineReader, error_message
+from inkproof.harness.printers.laserwriter.messages import (
+    FLUSHING,
+    MOST_MESSAGES,
+    LineReader,
+    error_message,
+)
 from inkproof.harness.printers.laserwriter.models import LaserWriterModel
 from inkproof.harness.printers.laserwriter.serial_channel import unframed
 from inkproof.harness.printers.model import Emulation
@@ -34,9 +39,15 @@ def emulate(
             elif isinstance(event, Output):
                 messages += reader.feed(event.data)
             else:
-                messages += [*reader.finish(), error_message(event), FLUSHING]
-                return Emulation(pages, messages, event)
-    return Emulation(pages, messages + reader.finish(), None)
+                ending = [error_message(event), FLUSHING]
+                return Emulation(pages, _abridged(messages + reader.finish()) + ending, event)
+    return Emulation(pages, _abridged(messages + reader.finish()), None)
+
+
+def _abridged(lines: list[str]) -> list[str]:
+    if len(lines) <= MOST_MESSAGES:
+        return lines
+    return [*lines[:MOST_MESSAGES], f"({len(lines) - MOST_MESSAGES} more lines are left out)"]
 
 
 def _events(interpreter: Interpreter, deadline: float) -> Iterator[Event]:

@@ -23,6 +23,7 @@ from inkproof.harness.printers.model import JobError
 
 _MOST_PIXELS = 300_000_000
 _LARGEST_FILE = 256 << 20
+_COLOUR_MEMORY = 1 << 30
 _BYTES_A_SECOND = 10_000
 _DEVICES = {
     ".png": ["-sDEVICE=png16m", "-sOutputFile=page-1.png"],
@@ -41,7 +42,7 @@ class Limits:
     """What one job may take: processor seconds, bytes of memory and of messages, and sheets."""
 
     seconds: int = 60
-    memory: int = 1 << 30
+    memory: int = 256 << 20
     output: int = 1 << 20
     pages: int = 100
     short_seconds: int = 10
@@ -146,7 +147,7 @@ def convert(job: bytes, paper: Paper, out: Path, *, dpi: tuple[float, float]) ->
     if suffix not in _DEVICES:
         raise InputError(f"{out}: the name must end in {' or '.join(_DEVICES)}")
     raw = 3 * math.prod(page_size(paper, dpi)) < 0.9 * _LARGEST_FILE and suffix == ".png"
-    limits = Limits(pages=1)
+    limits = Limits(pages=1, memory=_COLOUR_MEMORY)
     arguments = [
         *(_RAW_DEVICE if raw else _DEVICES[suffix]),
         f"-r{dpi[0]:f}x{dpi[1]:f}",

@@ -14,6 +14,7 @@ _NOT_TEXT = re.compile(rb"[^\t\n\f\r -~]")
 _NOT_IN_A_STATUS = re.compile(r"[^ -~]|[%:;]")
 # Hex strings are matched whole, so that the end of one is not taken for half of ">>".
 _ANGLES = re.compile(rb"<<|<~|<[0-9A-Fa-f\s]*>|>>")
+_MOST_HELD = 256
 _TRIPWIRES = {"<<": "level2.open", ">>": "level2.close", "<~": "level2.ascii85"}
 
 
@@ -97,6 +98,8 @@ class Level1Filter:
         data = self._held + data
         # A token may be cut in two by the end of what has arrived.
         whole = data.rstrip(b"<>")
+        if len(data) - len(whole) > _MOST_HELD:
+            whole = data
         self._held = data[len(whole) :]
         return self._filter(whole)
 

@@ -238,6 +238,12 @@ def test_a_job_cannot_announce_more_pages_than_the_limit():
     assert len(emulator.emulate(job, FIRST, LETTER, (36, 36), Limits(pages=3)).pages) == 3
 
 
+def test_a_flood_of_messages_is_cut_short_and_its_error_kept():
+    messages = run("1500 { (a) = } repeat nonsense").messages
+    assert messages[999:1001] == ["a", "(500 more lines are left out)"]
+    assert "OffendingCommand: nonsense" in messages[1001]
+
+
 def test_a_job_may_print_zero_bytes():
     emulation = run(r"(a\000error b c\n\000) print")
     assert (emulation.messages, emulation.error) == (["a\0error b c", "\0"], None)

@@ -20,6 +20,10 @@ def test_only_code_is_filtered_wherever_the_job_is_cut():
         assert filtered(job[:cut], job[cut:]) == job[:-2] + b" //level2.open "
 
 
+def test_an_endless_run_of_brackets_is_not_held_back():
+    assert Level1Filter().feed(b"<<" * 500) == b" //level2.open " * 500
+
+
 def test_binary_data_is_left_alone():
     assert filtered(b"image\n\xff<<\x00<~") == b"image\n\xff<<\x00<~"
 

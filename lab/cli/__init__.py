@@ -11,7 +11,7 @@ import sys
 import click
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.lab.cli._shared import Exit
+from inkproof.lab.cli._shared import Exit, print_json
 
 _COMMANDS = (
     "demo",
@@ -49,26 +49,38 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
+        # Read from the raw words, as the command's own parsing may be what fails.
+        as_json = "--json" in ctx.args
         try:
             return super().invoke(ctx)
+        except click.UsageError as error:
+            if as_json:
+                _print_failure(error.format_message(), Exit.BAD_INPUT)
+            raise
         except InputError as error:
-            _fail(ctx, str(error), Exit.BAD_INPUT)
+            message, status = str(error), Exit.BAD_INPUT
         except BenchError as error:
-            _fail(ctx, str(error), Exit.BENCH_FAULT)
+            message, status = str(error), Exit.BENCH_FAULT
         except BrokenPipeError:
             # The reader has gone, as `head` does. Python would complain again on flushing.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return None
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            _fail(ctx, f"{place}{error.strerror or error}", Exit.BAD_INPUT)
+            message, status = f"{place}{error.strerror or error}", Exit.BAD_INPUT
+        except MemoryError:
+            # Python's own status of 1 would read as "differs".
+            message, status = "out of memory", Exit.BENCH_FAULT
         except KeyboardInterrupt:
-            _fail(ctx, "interrupted", Exit.INTERRUPTED)
-        return None
+            message, status = "interrupted", Exit.INTERRUPTED
+        click.echo(f"inkproof: {message}", err=True)
+        if as_json:
+            _print_failure(message, status)
+        ctx.exit(status)
 
 
-def _fail(ctx: click.Context, message: str, status: Exit) -> None:
-    click.echo(f"inkproof: {message}", err=True)
-    ctx.exit(status)
+def _print_failure(message: str, status: Exit) -> None:
+    print_json({"error": {"message": message, "status": status}})
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

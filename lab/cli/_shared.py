@@ -9,6 +9,8 @@ import click
 
 from inkproof.harness.geometry import PAPERS
 
+_JSON_PRINTED = "inkproof.json_printed"
+
 
 class Exit(IntEnum):
     MATCH = 0
@@ -29,7 +31,11 @@ paper_option = click.option(
 
 
 def print_json(result: object) -> None:
-    click.echo(json.dumps(result, indent=2))
+    """Only the first call prints, so that a failure after the result adds no second object."""
+    shared = click.get_current_context().meta
+    if _JSON_PRINTED not in shared:
+        shared[_JSON_PRINTED] = True
+        click.echo(json.dumps(result, indent=2))
 
 
 def warn(message: str) -> None:

@@ -34,6 +34,8 @@ def command(
     from inkproof.lab.records.folder import write_whole
     from inkproof.lab.records.history import as_csv, changes, only_printers, read_history
 
+    if as_json and csv_file == Path("-"):
+        raise click.UsageError("--json and --csv - cannot both have standard output")
     runs = read_history(places or [DEFAULT_RUNS], warn)
     runs = only_printers(runs, printers) if printers else runs
     if csv_file == Path("-"):

@@ -12,6 +12,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.lab.records.digest import keep_digest
 from inkproof.lab.records.folder import (
+    LARGEST_RECORD,
     RECORD,
     RunFolder,
     as_json,
@@ -24,7 +25,6 @@ from inkproof.lab.records.folder import (
 from inkproof.lab.records.format import Run
 
 _RECORD_HASH = f"{RECORD}.sha256"
-_LARGEST_RECORD = 64 << 20
 # Scans are most of a run and are stored unpacked, so an honest zip hardly grows.
 _MOST_GROWTH, _FREE_GROWTH = 50, 64 << 20
 _CHUNK = 1 << 20
@@ -107,8 +107,8 @@ def _record_in(archive: ZipFile, source: Path) -> tuple[str, bytes]:
 
     def read(name: str) -> bytes:
         member = _readable(archive.getinfo(top + name), source)
-        if member.file_size > _LARGEST_RECORD:
-            raise InputError(f"{source}: {name} is over {_LARGEST_RECORD >> 20} MiB")
+        if member.file_size > LARGEST_RECORD:
+            raise InputError(f"{source}: {name} is over {LARGEST_RECORD >> 20} MiB")
         with archive.open(member) as file:
             return file.read(member.file_size + 1)
 

@@ -1,5 +1,6 @@
 """A run's folder. Every write is whole or not at all, and the record names no file before it is."""
 
+import errno
 import hashlib
 import json
 import os
@@ -17,8 +18,11 @@ from inkproof.lab.records.digest import keep_digest
 from inkproof.lab.records.format import FORMAT, Run
 
 RECORD = "run.json"
+LARGEST_RECORD = 64 << 20
 
 _ID_LETTERS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that a reader takes for another
+# The user has named a bad place. Other failures, such as a full disk, are the bench's.
+_WRONG_PLACE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOENT, errno.ENOTDIR, errno.EEXIST)
 
 
 class RunFolder:
@@ -86,6 +90,8 @@ def write_whole(path: Path, data: bytes) -> None:
     except OSError as error:
         if draft.exists():
             draft.unlink()
+        if error.errno in _WRONG_PLACE:
+            raise InputError(f"{path} cannot be written: {error.strerror}") from None
         raise BenchError(
             f"{path} cannot be written: {error.strerror}. What was recorded before is safe"
         ) from None
@@ -128,7 +134,14 @@ def open_run(path: Path) -> Iterator[RunFolder]:
 def read_run(path: Path) -> RunFolder:
     """Opens a run, or its run.json, only to read it."""
     folder = _folder_of(path)
-    return RunFolder(folder, parse_record((folder / RECORD).read_bytes(), folder / RECORD))
+    return RunFolder(folder, parse_record(record_in(folder), folder / RECORD))
+
+
+def record_in(folder: Path) -> bytes:
+    path = folder / RECORD
+    if path.stat().st_size > LARGEST_RECORD:
+        raise InputError(f"{path} is over {LARGEST_RECORD >> 20} MiB")
+    return path.read_bytes()
 
 
 def parse_record(data: bytes, record: Path | str) -> Run:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from inkproof.harness.errors import InputError
 from inkproof.lab.records.digest import RunDigest, UnitDigest, keep_digest, kept_digest
-from inkproof.lab.records.folder import RECORD, find_runs, parse_record
+from inkproof.lab.records.folder import RECORD, find_runs, parse_record, record_in
 
 _SETUP_COLUMNS = (
     *("serial_number", "firmware", "supplies", "paper", "driver", "driver_version"),
@@ -109,7 +109,7 @@ def as_csv(runs: Iterable[RunDigest]) -> bytes:
 
 
 def _digest_in(folder: Path) -> RunDigest:
-    record = (folder / RECORD).read_bytes()
+    record = record_in(folder)
     return kept_digest(folder, record) or keep_digest(
         folder, parse_record(record, folder / RECORD), record
     )

@@ -1,6 +1,7 @@
 """What every command does with input that it cannot use."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -42,3 +43,24 @@ def test_running_out_of_memory_is_not_a_difference(monkeypatch):
     monkeypatch.setattr("inkproof.fixtures.catalogue.select", exhaust)
     done = inkproof("probes")
     assert (done.exit_code, done.stderr) == (3, "inkproof: out of memory\n")
+
+
+@pytest.fixture
+def stored_run():
+    assert inkproof("import", Path(__file__).parents[1] / "stored" / "format-1.zip").exit_code == 0
+
+
+@pytest.mark.usefixtures("stored_run")
+@pytest.mark.parametrize("place", ["no/such/out", "empty/out"])
+@pytest.mark.parametrize("words", ["report runs -o", "history --csv"])
+def test_a_place_that_cannot_be_written_is_bad_input(words, place):
+    done = inkproof(*words.split(), place)
+    assert (done.exit_code, f"{place} cannot be written" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["report", "history", "export", "validate"])
+def test_a_huge_record_is_not_read(command):
+    with open("run.json", "wb") as record:
+        record.truncate(65 << 20)
+    done = inkproof(command, ".")
+    assert (done.exit_code, "run.json is over 64 MiB" in done.stderr) == (2, True)

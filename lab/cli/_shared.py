@@ -1,6 +1,7 @@
 """What the commands have in common: exit statuses, options and ways to speak."""
 
 import json
+import math
 import re
 from enum import IntEnum
 from pathlib import Path
@@ -54,6 +55,18 @@ class Resolution(click.ParamType):  # type: ignore[type-arg]  # generic only in 
         if found is None or min(float(found[1]), float(found[2] or found[1])) < 1:
             self.fail(f"give a number or two from 1 up, as 300 or 160x144, not {value!r}")
         return float(found[1]), float(found[2] or found[1])
+
+
+class Seconds(click.FloatRange):
+    """Click's own range lets "nan" through, as no comparison with it is true."""
+
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        seconds = float(super().convert(value, param, ctx))
+        if math.isnan(seconds):
+            self.fail(f"{value} is not a number of seconds", param, ctx)
+        return seconds
 
 
 resources_option = click.option(

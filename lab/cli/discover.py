@@ -2,7 +2,7 @@
 
 import click
 
-from inkproof.lab.cli._shared import Exit, json_option, print_json, warn
+from inkproof.lab.cli._shared import Exit, Seconds, json_option, print_json, warn
 from inkproof.lab.cli._text import printable
 
 
@@ -10,7 +10,7 @@ from inkproof.lab.cli._text import printable
 @click.option("--link", "links", multiple=True, metavar="LINK", help="An AppleTalk link to search.")
 @click.option(
     "--wait",
-    type=click.FloatRange(0.1, 600),
+    type=Seconds(0.1, 600),
     default=3,
     show_default=True,
     help="Seconds for the printers of each zone to answer.",

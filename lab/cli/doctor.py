@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from inkproof.lab.cli._shared import Exit, json_option, print_json
+from inkproof.lab.cli._shared import Exit, Seconds, json_option, print_json
 from inkproof.lab.cli._text import printable
 
 
@@ -19,7 +19,7 @@ from inkproof.lab.cli._text import printable
 @click.option("--printer", "names", multiple=True, metavar="NAME", help="Try only this printer.")
 @click.option(
     "--wait",
-    type=click.FloatRange(0.1, 600),
+    type=Seconds(0.1, 600),
     default=8,
     show_default=True,
     help="Seconds for a printer to answer each question.",

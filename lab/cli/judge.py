@@ -43,8 +43,9 @@ def command(
     with OpenRuns(runs) as found:
         pile = judge_pile(scans, found.sheet, load=page_loader(printer, paper))
         reports = [write_report([folder]) for folder in found.folders]
-    if pile.unreadable and not (pile.judged or pile.strangers):
-        raise InputError("; ".join(pile.unreadable))
+    if not (found.folders or pile.strangers):
+        places = ", ".join(map(str, scans))
+        raise InputError("; ".join(pile.unreadable) or f"there is no scan in {places}")
     for message in (*pile.strangers, *pile.unreadable):
         warn(message)
     if as_json:

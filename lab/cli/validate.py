@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from inkproof.lab.cli._shared import Exit, json_option, print_json
+from inkproof.lab.cli._shared import Exit, Seconds, json_option, print_json
 
 
 @click.command("validate")
@@ -18,7 +18,7 @@ from inkproof.lab.cli._shared import Exit, json_option, print_json
 @click.option("--printer", "printers", metavar="NAME", multiple=True, help="Only this printer.")
 @click.option(
     "--timeout",
-    type=click.FloatRange(0, 86400, min_open=True),
+    type=Seconds(0, 86400, min_open=True),
     default=60,
     show_default=True,
     help="Seconds for each job.",

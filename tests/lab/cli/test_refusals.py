@@ -64,3 +64,18 @@ def test_a_huge_record_is_not_read(command):
         record.truncate(65 << 20)
     done = inkproof(command, ".")
     assert (done.exit_code, "run.json is over 64 MiB" in done.stderr) == (2, True)
+
+
+@pytest.mark.usefixtures("stored_run")
+def test_judge_says_that_a_folder_holds_no_scan():
+    Path("Scans").mkdir()
+    done = inkproof("judge", "Scans")
+    assert (done.exit_code, done.stderr) == (2, "inkproof: there is no scan in Scans\n")
+
+
+@pytest.mark.parametrize(
+    "words", ["discover --wait", "doctor --bench empty --wait", "validate empty --timeout"]
+)
+def test_a_wait_must_be_a_number(words):
+    done = inkproof(*words.split(), "nan")
+    assert (done.exit_code, "nan is not a number of seconds" in done.stderr) == (2, True)

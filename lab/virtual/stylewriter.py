@@ -38,6 +38,7 @@ class VirtualStyleWriter(RasterDevice):
         self._model = model
         self._machine = Machine(model, paper)
         self._maybe_query = b""
+        self._gives_name = model.reports_idle  # The first model does not until it is reset.
 
     def receive(self, data: bytes) -> None:
         *pieces, rest = _QUERY.split(self._maybe_query + data)
@@ -77,6 +78,7 @@ class VirtualStyleWriter(RasterDevice):
             self._load_sheet()
 
     def _reset(self) -> None:
+        self._gives_name = True
         self._buffer.clear()
         self._machine.unread.clear()
         sheet = self._machine.eject()
@@ -95,7 +97,7 @@ class VirtualStyleWriter(RasterDevice):
 
     def _act_on(self, step: Step) -> None:
         if step.command == commands.IDENTIFY:
-            self.outgoing += self._model.identity + b"\r"
+            self.outgoing += self._model.identity + b"\r" if self._gives_name else b""
         else:
             self._record(step.command)
         if step.sheet is not None:

@@ -66,6 +66,8 @@ def read_command(stream: bytearray) -> bytes | None:
         raise BadCommandError("unknown query", size)
     if command[0] == BLOCK[0] and command[-1]:
         raise BadCommandError("a block does not end in 00", size)
+    if command[0] == BLOCK[0] and QUERY in command:
+        raise BadCommandError("a block holds FF FF FF, which starts a query", size)
     return command
 
 

@@ -70,7 +70,7 @@ class StyleWriterDialogue(ScriptedDialogue):
         if command[:1] in (commands.BLACK_BAND, commands.COLOUR_BAND, commands.BLOCK):
             yield from self._await_room(len(command) + RESERVE)
         elif command == commands.END_PAGE:
-            yield from self._wait("print the page", lambda s: self._has_room(s, None))
+            yield from self._wait("print the page", self._is_empty)
         yield from self._send(command, of_job=True)
         if command == commands.END_PAGE:
             yield from self._wait("eject the page", self._is_idle)
@@ -91,16 +91,18 @@ class StyleWriterDialogue(ScriptedDialogue):
             for known in STYLEWRITERS
         )
 
-    def _has_room(self, state: _State, needed: int | None) -> bool:
-        """An empty buffer takes any block. None asks for an empty one."""
-        empty = self._model.buffer_size
-        return state.room >= min(empty, needed or empty)
+    def _has_room(self, state: _State, needed: int) -> bool:
+        """An empty buffer takes any block."""
+        return state.room >= min(self._model.buffer_size, needed)
+
+    def _is_empty(self, state: _State) -> bool:
+        # An empty 2200 reads one unit lower when it has used its last sheet.
+        slack = self._model.buffer_unit if self._model.has_sensors else 0
+        return state.room >= self._model.buffer_size - slack
 
     def _is_idle(self, state: _State) -> bool:
         working = state.status & commands.BUSY and not state.status & commands.ALL_PRINTED
-        # An empty 2200 reads one unit lower when it has used its last sheet.
-        empty = self._has_room(state, self._model.buffer_size - self._model.buffer_unit)
-        return empty and not (working and self._model.reports_idle)
+        return self._is_empty(state) and not (working and self._model.reports_idle)
 
     def _wait(self, aim: str, reached: Callable[[_State], bool]) -> Steps[None]:
         deadline = self._now + self._patience.busy

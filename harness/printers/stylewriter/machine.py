@@ -14,9 +14,6 @@ from inkproof.harness.printers.stylewriter.rows import Rows, unpack_rows
 
 PLANES = (Ink.CYAN, Ink.MAGENTA, Ink.YELLOW, Ink.BLACK)
 
-# No model's carriage is wider than a Letter sheet.
-_WIDEST = 3060
-
 
 class Step(NamedTuple):
     """A command that was read, and what came of it."""
@@ -41,6 +38,7 @@ class Machine:
         self._band: Band | None = None
         """The part of the present band whose rows are still to come."""
         self._row_above: Rows | None = None
+        self._next_row = 0
 
     def step(self) -> Step | None:
         """Carries out the next command, if all of it has come."""
@@ -71,6 +69,7 @@ class Machine:
         ]
         loaded = self.sheet_loaded
         self._planes, self._band, self.sheet_loaded = {}, None, False
+        self._next_row = 0
         return sheet if loaded else None
 
     def _error(self, reason: str) -> JobError:
@@ -81,6 +80,8 @@ class Machine:
         kind = command[:1]
         if command == commands.RESET:
             return self.eject()
+        if command in self._model.lacks:
+            raise BadCommandError(f"{self._model.name} lacks this command")
         if kind == commands.BLOCK:
             self._fill_band(command[3:-1])
         elif self._band and command not in commands.QUERIES and command != b"\0":
@@ -92,15 +93,20 @@ class Machine:
         return None
 
     def _open_band(self, band: Band) -> None:
-        if band.left + 8 * band.row_bytes > _WIDEST:
+        if band.left + 8 * band.row_bytes > self._model.line_dots:
             raise BadCommandError("a band is wider than the carriage")
+        if band.top < self._next_row:
+            raise BadCommandError("a band is above the one before it")
         if band.planes > 1 and not self._model.colour:
             raise BadCommandError(f"{self._model.name} cannot print colour")
         self._band, self._row_above, self.sheet_loaded = band, None, True
+        self._next_row = band.top + band.rows
 
     def _fill_band(self, data: bytes) -> None:
         if not (band := self._band):
             raise BadCommandError("a block has no band")
+        if len(data) > self._model.buffer_size:
+            raise BadCommandError(f"a block of {len(data)} bytes is larger than the buffer")
         rows = unpack_rows(data, band.row_bytes, band.rows * band.planes)
         if len(rows) % band.planes:
             raise BadCommandError("a block ends between the planes of a row")
@@ -119,7 +125,7 @@ class Machine:
 
     def _print(self, ink: Ink, rows: Rows, band: Band) -> None:
         if ink not in self._planes:
-            self._planes[ink] = np.zeros((self._height, _WIDEST // 8 + 1), np.uint8)
+            self._planes[ink] = np.zeros((self._height, self._model.line_dots // 8), np.uint8)
         start, shift = divmod(band.left, 8)
         if shift:
             rows = np.packbits(np.pad(np.unpackbits(rows, axis=1), ((0, 0), (shift, 0))), axis=1)

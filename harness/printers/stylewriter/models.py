@@ -53,6 +53,10 @@ class StyleWriterModel(RasterModel):
     """Whether its status says when it has finished. The first model always reads as busy."""
     has_sensors: bool = False
     """Whether it can tell that its door is open or its ink has run out."""
+    line_dots: int = 2896
+    """How far right a band may reach: the furthest that either known driver goes."""
+    lacks: bytes = b""
+    """The family's commands that it is known not to have."""
     band_rows: int = 800
     block_size: int = 16000
     """The most that we put in one block. It is within the limits of both known drivers."""
@@ -72,6 +76,7 @@ _1500 = replace(
     variant=4,
     colour=True,
     buffer_size=0x87 * 256,
+    line_dots=2920,
     job_start=b"Dm0nZAH",
     black_page_start=b"L",
     colour_page_start=b"L",
@@ -98,6 +103,8 @@ STYLEWRITERS = (
         buffer_unit=64,
         differences=False,
         reports_idle=False,
+        line_dots=2880,
+        lacks=b"PF",
         block_size=8000,
     ),
     _II,

@@ -6,6 +6,7 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import encode, printer_model
 from inkproof.harness.printers.dialogue import Patience
+from inkproof.harness.printers.greeting import greeting_for
 from inkproof.harness.printers.stylewriter.dialogue import StyleWriterDialogue
 from inkproof.harness.printers.stylewriter.models import STYLEWRITERS
 from inkproof.lab.virtual import Faults
@@ -105,3 +106,35 @@ def test_colour_is_kept_from_a_black_cartridge():
 def test_a_job_that_would_upset_the_printer_is_refused(job, reason):
     with pytest.raises(InputError, match=reason):
         dialogue_for(job, II)
+
+
+def test_a_2200_with_an_empty_tray_still_ejects_its_last_sheet():
+    model = printer_model("stylewriter-2200")
+    cable = connect(model)
+    turn = cable.turn
+    cable.turn = lambda data: turn(data).replace(b"\xa3", b"\xa2")
+    assert cable.run(dialogue_for(encode([blank_page(model)], model, LETTER), model)) is None
+    assert len(cable.device.tray.take()) == 1
+
+
+def test_the_first_model_is_greeted_without_its_name_which_needs_a_reset():
+    model = printer_model("stylewriter")
+    cable, greeting = connect(model), greeting_for(model)
+    assert cable.turn(b"?") == b""
+    assert cable.turn(greeting.question) == b"\x00\xa0"
+    assert greeting.read(b"\x00\xa0").text == "it is IJ10"
+    assert cable.turn(b"\xff\xff\xffI?") == b"IJ10\r"
+
+
+@pytest.mark.parametrize(
+    ("made_for", "sent_to", "reason"),
+    [(COLOUR, II, "wider than the carriage"), (II, printer_model("stylewriter"), "the buffer")],
+)
+def test_a_job_for_a_larger_model_is_refused(made_for, sent_to, reason):
+    with pytest.raises(InputError, match=reason):
+        dialogue_for(encode([noisy_page(made_for, 200)], made_for, LETTER), sent_to)
+
+
+def test_the_first_model_is_not_told_to_clean_its_head():
+    with pytest.raises(InputError, match="lacks this command"):
+        dialogue_for(b"P", printer_model("stylewriter"))

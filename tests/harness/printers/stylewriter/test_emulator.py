@@ -104,6 +104,7 @@ def test_a_band_may_start_within_a_byte():
         ("47 0300 808080 00", "more rows than its band"),
         ("47 0100 80 01", "does not end in 00"),
         ("47 0190", "too long"),
+        ("47 0600 04ffffff00 80 00", "starts a query"),
         ("0c", "lacks its last 2 rows"),
     ],
 )
@@ -113,6 +114,11 @@ def test_a_bad_command_ejects_the_sheet_and_resets(bad, reason):
     assert reason in emulation.error.name
     assert emulation.error.command.endswith("at byte 14")
     assert [black_dots(page).sum() for page in emulation.pages] == [32, 96]
+
+
+def test_bands_only_go_down_the_page():
+    job = bytes.fromhex((BAND + "47 0300 c48080 00") * 2)
+    assert emulate(job, II, LETTER).error.name == "a band is above the one before it"
 
 
 def test_a_job_that_is_cut_off_says_so():

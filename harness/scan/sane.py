@@ -21,8 +21,11 @@ _TROUBLES = {
 }
 _OPTION = re.compile(r"(?m)^ {4}--?([\w-]+)(?:\[=\S*\]| (.*?))?(?: \(in .*?\))? \[(.*)\]$")
 _FEEDER = re.compile(r"adf|feeder", re.IGNORECASE)
+# Modes with these words are of one bit, whatever else they are called.
+_ONE_BIT = re.compile(r"diffusion|dither|halftone|line ?art", re.IGNORECASE)
 _LARGEST_SHEET = {"x": 216, "y": 356}  # millimetres: Legal
 _ASKING_SECONDS = 60
+_CANCEL_SECONDS = 10
 _MOST_SHEETS = 200
 
 
@@ -46,11 +49,8 @@ class SaneScanner:
         return bool(_FEEDER.search(dict(self.options).get("source", "")))
 
     def offers(self) -> dict[str, str]:
-        """The scanner's options that can be set, each with its choices or range."""
-        listed = self._scanimage(["--all-options"], _ASKING_SECONDS)
-        self._check(listed)
-        found = _OPTION.findall(listed.stdout.decode(errors="replace"))
-        return {name: choices for name, choices, _ in found}
+        """The scanner's options, each with its choices or range."""
+        return {name: choices for name, choices, _ in self._options([])}
 
     def scan(self, folder: Path, *, dpi: int, colour: bool, seconds: float) -> list[Path]:
         """The glass once, or all that is in the feeder, into an empty folder.
@@ -70,18 +70,26 @@ class SaneScanner:
             raise BenchError(_TROUBLES[_NO_DOCUMENTS])
         return sheets
 
+    def _options(self, arguments: list[str]) -> list[tuple[str, str, str]]:
+        """Each option's name, choices and state, as they are once `arguments` have been set."""
+        listed = self._scanimage([*arguments, "--all-options"], _ASKING_SECONDS)
+        self._check(listed)
+        return _OPTION.findall(listed.stdout.decode(errors="replace"))
+
     def _settings(self, dpi: int, colour: bool) -> list[str]:
-        offers, chosen = self.offers(), dict(self.options)
+        options, chosen = self._options([]), dict(self.options)
+        offers, settings = {name: choices for name, choices, _ in options}, {}
         for name in chosen.keys() - offers.keys():
             raise InputError(f"the scanner {self.device} has no option {name!r}")
-        settings = {}
-        if self.has_feeder and chosen["source"] not in offers["source"].split("|"):
-            chosen["source"] = _choice(offers["source"], _FEEDER) or chosen["source"]
+        if self.has_feeder and chosen["source"] not in (sources := offers["source"].split("|")):
+            chosen["source"] = next(filter(_FEEDER.search, sources), chosen["source"])
         if "source" in chosen:
-            settings["source"] = chosen["source"]  # first, as it changes the other limits
-        if mode := _choice(
-            offers.get("mode", ""), re.compile("colou?r" if colour else "gr[ae]y", re.I)
-        ):
+            # It goes first, as it changes the other limits: a feeder takes longer sheets.
+            settings["source"] = chosen["source"]
+            options = self._options([f"--source={chosen['source']}"])
+        # scanimage refuses to set an option that is inactive.
+        offers = {name: choices for name, choices, state in options if "inactive" not in state}
+        if mode := _mode(offers.get("mode", ""), colour):
             settings["mode"] = mode
         if "resolution" in offers:
             settings["resolution"] = str(dpi)
@@ -102,12 +110,17 @@ class SaneScanner:
                 "scanimage is missing; install sane-utils (macOS: brew install sane-backends)"
             )
         command = [program, f"--device-name={self.device}", *arguments]
-        try:
-            return subprocess.run(
-                command, stdin=subprocess.DEVNULL, capture_output=True, timeout=seconds
-            )
-        except subprocess.TimeoutExpired:
-            raise BenchError(f"the scanner {self.device} did not finish in {seconds:g} s") from None
+        pipe = subprocess.PIPE
+        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe) as child:
+            try:
+                output = child.communicate(timeout=seconds)
+            except subprocess.TimeoutExpired:
+                raise BenchError(
+                    f"the scanner {self.device} did not finish in {seconds:g} s"
+                ) from None
+            finally:
+                _cancel(child)
+        return subprocess.CompletedProcess(command, child.returncode, *output)
 
     def _check(self, done: subprocess.CompletedProcess[bytes]) -> None:
         if done.returncode:
@@ -125,5 +138,16 @@ def scanned_sheets(folder: Path) -> list[Path]:
     return sorted(folder.glob("*.tiff"))
 
 
-def _choice(choices: str, wanted: re.Pattern[str]) -> str | None:
-    return next((choice for choice in choices.split("|") if wanted.search(choice)), None)
+def _mode(choices: str, colour: bool) -> str | None:
+    wanted = re.compile("colou?r" if colour else "gr[ae]y", re.IGNORECASE)
+    modes = (mode for mode in choices.split("|") if not _ONE_BIT.search(mode))
+    return next(filter(wanted.search, modes), None)
+
+
+def _cancel(child: subprocess.Popen[bytes]) -> None:
+    """Asked to stop, scanimage cancels the scan. Killed, it leaves the carriage where it is."""
+    child.terminate()
+    try:
+        child.wait(_CANCEL_SECONDS)
+    except subprocess.TimeoutExpired:
+        child.kill()

@@ -1,0 +1,55 @@
+"""A script stands in for scanimage, to have options that SANE's own test back ends lack."""
+
+import os
+import subprocess
+import time
+
+import pytest
+
+from inkproof.harness.scan.sane import SaneScanner
+
+SCANIMAGE = """#!/bin/sh
+case "$*" in
+*--all-options*)
+    case "$*" in *--source=ADF*) length=355.6 ;; *) length=297 ;; esac
+    echo "    --mode Black & White|Gray[Error Diffusion]|True Gray|24bit Color [24bit Color]"
+    echo "    --source FlatBed|ADF [FlatBed]"
+    echo "    --resolution 100|300dpi [inactive]"
+    echo "    -y 0..${length}mm (in steps of 0.1) [297]" ;;
+*) echo "$*" > 001.tiff ;;
+esac
+"""
+SLOW = """#!/bin/sh
+trap 'echo > cancelled; exit 2' TERM
+echo > started
+while :; do sleep 0.05; done
+"""
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    (tmp_path / "scanimage").touch(0o755)
+    return (tmp_path / "scanimage").write_text
+
+
+def test_settings_are_true_grey_active_and_within_the_feeders_limits(install, tmp_path):
+    install(SCANIMAGE)
+    scanner = SaneScanner.at("sane:stand-in?source=feeder")
+    (sheet,) = scanner.scan(tmp_path, dpi=300, colour=False, seconds=60)
+    assert "stand-in --source=ADF --mode=True Gray -y355.6 --format" in sheet.read_text()
+
+
+def test_an_interrupted_scan_is_cancelled_and_not_killed(install, tmp_path, monkeypatch):
+    def interrupt(child, timeout):
+        deadline = time.monotonic() + timeout
+        while not (tmp_path / "started").exists() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        raise KeyboardInterrupt
+
+    install(SLOW)
+    monkeypatch.setattr(subprocess.Popen, "communicate", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        SaneScanner("stand-in").offers()
+    assert (tmp_path / "cancelled").exists()

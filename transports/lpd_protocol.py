@@ -7,10 +7,12 @@ YES, NO = b"\0", b"\1"
 END_OF_FILE = b"\0"
 
 _RECEIVE_JOB, _SHORT_STATE, _LONG_STATE = b"\2", b"\3", b"\4"
+_PRINT_WAITING, _REMOVE_JOBS = b"\1", b"\5"
 _ABORT, _CONTROL_FILE, _DATA_FILE = b"\1", b"\2", b"\3"
 _FILE_HEADER = re.compile(rb"([\2\3])(\d{1,15}) (\S+)\s*")
 _LONGEST_LINE = 1024
 _MOST_COPIES = 100
+_MOST_FILES = 52  # dfA to dfz
 # RFC 1179, section 7
 _LONGEST_NAME, _LONGEST_TITLE = 31, 99
 
@@ -60,12 +62,16 @@ class LpdReceiver:
         """Returns the jobs that are now whole. Empty `data` is the end of the connection."""
         self._unparsed += data
         jobs = []
-        while not self.done and (self._read_file() if self._header else self._read_line()):
+        while not self.done and (self._read_file(not data) if self._header else self._read_line()):
             if self._wanted and all(name in self._files for name in self._wanted):
                 jobs += [self._files[name] for name in self._wanted]
                 self._files, self._wanted = {}, []
         self.done = self.done or not data
         return jobs
+
+    @property
+    def _room(self) -> int:
+        return self._largest - sum(map(len, self._files.values()))
 
     def _read_line(self) -> bool:
         end = self._unparsed.find(b"\n", 0, _LONGEST_LINE)
@@ -86,25 +92,37 @@ class LpdReceiver:
         elif code in (_SHORT_STATE, _LONG_STATE):
             self.outgoing += b"no entries\n" if known else b"no such queue\n"
             self.done = True
+        elif code in (_PRINT_WAITING, _REMOVE_JOBS):
+            self.done = True  # Nothing ever waits here, and these have no reply.
         else:
             self._refuse()
 
     def _subcommand(self, line: bytes) -> None:
         header = _FILE_HEADER.fullmatch(line)
-        room = self._largest - sum(map(len, self._files.values()))
         if line == _ABORT:
             self._files, self._wanted = {}, []
-        elif header and int(header[2]) <= room:
+        elif header and int(header[2]) <= self._room and len(self._files) <= _MOST_FILES:
             self._header = header[1], int(header[2]), header[3]
         else:
             self._refuse()
             return
         self.outgoing += YES
 
-    def _read_file(self) -> bool:
-        if not self._header or len(self._unparsed) <= self._header[1]:
+    def _read_file(self, ended: bool) -> bool:
+        if not self._header:
             return False
-        (kind, size, name), self._header = self._header, None
+        kind, size, name = self._header
+        # Section 6.3: a data file of size 0 lasts until the end of the connection.
+        if kind == _DATA_FILE and not size:
+            if len(self._unparsed) > self._room:
+                self._refuse()
+            if self.done or not ended:
+                return False
+            size = len(self._unparsed)
+            self._unparsed += END_OF_FILE
+        if len(self._unparsed) <= size:
+            return False
+        self._header = None
         content, mark = bytes(self._unparsed[:size]), self._unparsed[size : size + 1]
         del self._unparsed[: size + 1]
         if mark != END_OF_FILE:

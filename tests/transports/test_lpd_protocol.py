@@ -34,8 +34,10 @@ def test_text_cannot_add_a_line_to_the_control_file(title, user, host):
         b"\2lp\n\3many dfA\n",
         b"\2lp\n\0031 dfA\nxx",
         b"x" * 2000,
+        b"\2lp\n\0030 dfA\n" + bytes(1001),
+        b"\2lp\n" + b"".join(b"\0031 df%d\nx\0" % n for n in range(60)),
     ],
-    ids=["unknown queue", "too large", "no size", "wrong size", "endless line"],
+    ids=["queue", "too large", "no size", "wrong size", "endless line", "endless file", "files"],
 )
 def test_what_is_unfit_is_refused(stream):
     receiver = LpdReceiver("lp", 1000)
@@ -52,3 +54,16 @@ def test_the_queue_state():
     receiver = LpdReceiver("lp", 1000)
     receiver.receive(b"\3lp me\n")
     assert (receiver.outgoing, receiver.done) == (b"no entries\n", True)
+
+
+def test_a_file_of_size_0_lasts_until_the_connection_ends():
+    receiver = LpdReceiver("lp", 1000)
+    assert receiver.receive(b"\2lp\n\0025 cfA\nldfA\n\0\0030 dfA\n\0one") == []
+    assert receiver.receive(b"\0two") + receiver.receive(b"") == [b"\0one\0two"]
+
+
+@pytest.mark.parametrize("command", [b"\1lp\n", b"\5lp me 7\n"])
+def test_starting_the_queue_and_removing_jobs_have_no_reply(command):
+    receiver = LpdReceiver("lp", 1000)
+    receiver.receive(command)
+    assert (receiver.outgoing, receiver.done) == (b"", True)

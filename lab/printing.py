@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers import ImageWriterModel, LaserWriterModel, PrinterModel, RasterModel
 from inkproof.harness.printers.dialogue import (
     Attention,
     Dialogue,
@@ -17,11 +17,13 @@ from inkproof.harness.printers.dialogue import (
     Patience,
     Receipt,
 )
+from inkproof.harness.printers.imagewriter import vetting
 from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
 from inkproof.harness.printers.laserwriter.serial_channel import check_harmless
 from inkproof.lab import appletalk
 from inkproof.transports import Link, LinkError, Ticket, Transfer, UriError, link_class, open_link
 from inkproof.transports.appletalk import AppleTalkLink, Station
+from inkproof.transports.serial_settings import parse_settings
 
 __all__ = ["Patience", "PrintError", "Receipt", "check_uri", "print_job"]
 
@@ -42,6 +44,8 @@ _ABANDON_SECONDS, _LONGEST_ABANDON_SECONDS = 1.0, 10.0
 _SAYS_STOP = "not ready (out of paper, jammed or off line, or the cable does not match flow=)"
 _POURED_CHUNK = 65536
 _MOST_REPLIES = 1 << 16
+# A byte takes 10 bits on the line, and a printer can be half as fast as its line.
+_BIT_TIMES_A_BYTE = 20
 
 
 class PrintError(BenchError):
@@ -93,7 +97,7 @@ def print_job(
                 _converse(dialogue, wire, listeners, patience)
                 link.finish(patience.busy)
             else:
-                _read_replies(_pour(job, wire, listeners, patience), model, receipt)
+                _read_replies(_pour(job, model, wire, listeners, patience), model, receipt)
     except UriError as error:
         raise InputError(str(error)) from None
     except LinkError as error:
@@ -124,6 +128,8 @@ def _check_job(job: bytes, model: PrinterModel, link: Link, uri: str) -> None:
     _check_channel(link.channel, model, uri)
     if isinstance(model, LaserWriterModel) and link.channel not in ("file", "serial"):
         check_harmless(job)  # On a serial line, the dialogue checks this and more.
+    if isinstance(model, ImageWriterModel) and link.channel != "file":
+        vetting.check_harmless(job)
 
 
 def _note_retries(link: Link, receipt: Receipt) -> None:
@@ -139,6 +145,17 @@ def _check_channel(channel: str | None, model: PrinterModel, uri: str) -> None:
             f"{model.name} has to be asked for room as it prints, so it needs a two-way link, "
             f"and {uri} is one-way; use serial: or rfc2217://"
         )
+    if isinstance(model, RasterModel) and channel == "serial":
+        _check_line(model, uri)
+
+
+def _check_line(model: RasterModel, uri: str) -> None:
+    """Dots need every bit, and one spoilt byte makes commands of the dots after it."""
+    line = parse_settings(uri, "", Ticket(baud=model.baud, flow=model.flow))
+    if (line.bits, line.parity) != (8, "none"):
+        raise InputError(f"{uri}: {model.name} takes only bits=8 and parity=none")
+    if model.needs_dialogue and line.flow == "xonxoff":
+        raise InputError(f"{uri}: {model.name}'s replies can look like XOFF; use flow=none")
 
 
 def _dialogue_for(model: PrinterModel, link: Link, raw: bool) -> Callable[..., Dialogue] | None:
@@ -206,7 +223,9 @@ def _abandon(dialogue: Dialogue, wire: _Wire) -> None:
     wire.link.finish(_ABANDON_SECONDS)
 
 
-def _pour(job: bytes, wire: _Wire, listeners: _Listeners, patience: Patience) -> bytes:
+def _pour(
+    job: bytes, model: PrinterModel, wire: _Wire, listeners: _Listeners, patience: Patience
+) -> bytes:
     """Sends a job with nothing added, and returns whatever came back."""
     sent, moved_at, replies = 0, time.monotonic(), b""
     trouble: str | None = None
@@ -230,7 +249,9 @@ def _pour(job: bytes, wire: _Wire, listeners: _Listeners, patience: Patience) ->
                 raise LinkError(f"the printer reports: {trouble}")
             if waited > patience.busy:
                 raise LinkError(f"the printer has taken no data for {patience.busy:g} s")
-        wire.link.finish(patience.busy)
+        # A spooler or a network takes the whole job at once, and all the printing is still to come.
+        ahead = 0 if wire.link.channel == "serial" else len(job) * _BIT_TIMES_A_BYTE // model.baud
+        wire.link.finish(patience.busy + ahead)
     except BaseException:
         with suppress(LinkError):
             wire.link.discard()

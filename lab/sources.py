@@ -1,7 +1,9 @@
 """From a file of any kind to a job: a picture, an image, a PDF, or a job that is ready."""
 
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from PIL import Image
@@ -11,7 +13,9 @@ from inkproof.harness.drivers import DriverModel, Setup
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.page import Page
-from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers import ImageWriterModel, LaserWriterModel, PrinterModel
+from inkproof.harness.printers.imagewriter.vetting import is_job
+from inkproof.harness.printers.ink import page_shape
 from inkproof.harness.printers.laserwriter import encoder as postscript
 from inkproof.harness.quickdraw import load_picture
 from inkproof.harness.scan.files import MOST_PIXELS_A_FILE, load_scans
@@ -20,15 +24,33 @@ from inkproof.lab.render import place_on_page
 
 Warn = Callable[[str], None]
 
-_IMAGE_STARTS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"BM", b"P4", b"P5", b"P6")
+_BINARY_IMAGE_STARTS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
+_IMAGE_STARTS = (*_BINARY_IMAGE_STARTS, b"BM", b"P4", b"P5", b"P6")
 _SAME_SIZE = 2  # points
+_THUMBNAIL_DPI = (8, 8)
+_LARGEST_FILE = 256 << 20
 
 
 def read_job(path: Path) -> bytes:
-    data = path.read_bytes()
+    with path.open("rb") as file:
+        return read_whole(file, str(path))
+
+
+def read_whole(file: BinaryIO, name: str) -> bytes:
+    """A device or a pipe has no size to ask for, and may have no end."""
+    data = file.read(_LARGEST_FILE + 1)
     if not data:
-        raise InputError(f"{path} is empty")
+        raise InputError(f"{name} is empty")
+    if len(data) > _LARGEST_FILE:
+        raise InputError(f"{name} is larger than {_LARGEST_FILE >> 20} MiB")
     return data
+
+
+def check_not_a_document(job: bytes, printer: PrinterModel) -> None:
+    """An ImageWriter would make pages of nonsense of one, without complaint."""
+    starts = (*_BINARY_IMAGE_STARTS, b"%PDF-", b"%!PS")
+    if isinstance(printer, ImageWriterModel) and job.startswith(starts):
+        raise InputError(f"this is an image, a PDF or PostScript, and not a job for {printer.name}")
 
 
 def job_from_file(
@@ -45,7 +67,9 @@ def job_from_file(
     if data[:1024].lstrip().startswith(b"%PDF-"):
         return _encode(list(_pdf_pages(path, printer, setup, warn)), printer, setup)
     if data.startswith(_IMAGE_STARTS):
-        pages = [_image_page(image, printer, setup, warn) for image in load_scans(path)]
+        images = load_scans(path)
+        _check_length(path, len(images), printer, setup)
+        pages = [_image_page(image, printer, setup, warn) for image in images]
         return _encode(pages, printer, setup)
     try:
         picture = load_picture(path)
@@ -60,8 +84,17 @@ def _is_ready(data: bytes, printer: PrinterModel, setup: Setup) -> bool:
     """Raster jobs have no signature, and a wrong guess wastes paper, so the emulator is asked."""
     if isinstance(printer, LaserWriterModel):
         return False
-    emulation = printers.emulate(data, printer, setup.paper, dots=True)
+    if isinstance(printer, ImageWriterModel):
+        return is_job(data, printer, setup.paper)
+    emulation = printers.emulate(data, printer, setup.paper, _THUMBNAIL_DPI, dots=True)
     return bool(emulation.pages) and not emulation.error
+
+
+def _check_length(path: Path, pages: int, printer: PrinterModel, setup: Setup) -> None:
+    """However small a page is in the file, it is a whole sheet in memory."""
+    pixels = math.prod(page_shape(setup.paper, printer.dpi)) * (3 if setup.colour else 1)
+    if pages > (most := MOST_PIXELS_A_FILE // pixels):
+        raise InputError(f"{path} is too long; split it after page {most}")
 
 
 def _encode(pages: list[Page], printer: PrinterModel, setup: Setup) -> bytes:
@@ -96,15 +129,13 @@ def _pdf_pages(path: Path, printer: PrinterModel, setup: Setup, warn: Warn) -> I
     import pypdfium2
 
     across, down = printer.dpi
-    pixels_a_page = setup.paper.width * setup.paper.height * across * down / POINTS_PER_INCH**2
     # Smoothed edges would be halftoned, and come out ragged.
     options = {"no_smoothtext": True, "no_smoothpath": True, "grayscale": not setup.colour}
     # PDFium's pixels are square, so for oblong dots it draws more, and they are picked from.
     fine = across if across == down else 2 * max(across, down)
     try:
         with pypdfium2.PdfDocument(path) as document:
-            if len(document) > (most := int(MOST_PIXELS_A_FILE / pixels_a_page)):
-                raise InputError(f"{path} is too long; split it after page {most}")
+            _check_length(path, len(document), printer, setup)
             for page in document:
                 width, height = page.get_size()
                 place = _place(width, height, printer, setup, warn)

@@ -8,6 +8,7 @@ from inkproof.transports.uri import parse_address, parse_options
 
 _YES_OR_NO = ("true", "false")
 _MOST_REPLIES = 1 << 20
+_POLL_SECONDS = 0.02
 
 
 class SocketLink(Link):
@@ -30,14 +31,17 @@ class SocketLink(Link):
         """The server closes its side once it has the whole job. Its replies await `exchange`."""
         connection, deadline = self._connection, time.monotonic() + timeout
         connection.end_sending()
-        while self._waits_for_end and not connection.ended:
-            self._last_words += connection.exchange(b"", deadline - time.monotonic()).received
-            self._last_words = self._last_words[-_MOST_REPLIES:]
-            if not connection.ended and time.monotonic() >= deadline:
+        # A reply to a closed socket resets it, and what had not yet left would be lost.
+        while not connection.ended and (self._waits_for_end or connection.unacknowledged):
+            if (left := deadline - time.monotonic()) <= 0:
+                advice = "; if it never closes connections, add ?waiteof=false"
                 raise LinkError(
-                    f"{connection.address} did not finish the job within {timeout:g} s; "
-                    "if it never closes connections, add ?waiteof=false"
+                    f"{connection.address} did not finish the job within {timeout:g} s"
+                    + (advice if self._waits_for_end else "")
                 )
+            wait = left if self._waits_for_end else _POLL_SECONDS
+            self._last_words += connection.exchange(b"", wait).received
+            self._last_words = self._last_words[-_MOST_REPLIES:]
 
     def discard(self) -> None:
         self._connection.drop_on_close()

@@ -1,9 +1,11 @@
 """A TCP connection on which every wait has a deadline."""
 
 import errno
+import fcntl
 import select
 import socket
 import struct
+import termios
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -47,6 +49,14 @@ class Connection:
             if data and time.monotonic() >= deadline:
                 raise LinkError(f"{self.address} has taken no data for {timeout:g} s")
         return received
+
+    @property
+    def unacknowledged(self) -> int:
+        """How many bytes the far end has yet to take, or 0 on a system that does not say."""
+        try:
+            return int(struct.unpack("i", fcntl.ioctl(self._socket, termios.TIOCOUTQ, bytes(4)))[0])
+        except OSError:
+            return 0
 
     def end_sending(self) -> None:
         with self._watching():

@@ -13,7 +13,6 @@ from inkproof.lab.cli._shared import Exit, Resolution, json_option, paper_option
 
 _PAGE_NUMBER = re.compile(r"%(0[1-9])?d")
 _ENDINGS = (".png", ".pgm", ".tif", ".tiff", ".pdf")
-_LARGEST_JOB = 256 << 20
 
 
 @click.command("emulate")
@@ -42,10 +41,14 @@ def command(
       inkproof emulate job.ps --printer laserwriter-iint -o page-%d.png
       inkproof emulate job.prn --printer imagewriter-ii --dots --dpi 80x72 -o page-%d.png
     """
+    from inkproof.lab.sources import check_not_a_document, read_whole
+
     model = printer_model(printer)
     if Path(out).suffix.lower() not in _ENDINGS:
         raise InputError(f"{out}: the name must end in one of {', '.join(_ENDINGS)}")
-    emulation = emulate(_read(job), model, paper_named(paper), dpi, dots=dots)
+    data = read_whole(job, "the job")
+    check_not_a_document(data, model)
+    emulation = emulate(data, model, paper_named(paper), dpi, dots=dots)
     names = _page_names(out, len(emulation.pages))
     for name, page in zip(names, emulation.pages, strict=True):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
@@ -63,13 +66,6 @@ def command(
         click.get_current_context().exit(Exit.BAD_INPUT)
     if not names:
         warn("the job printed no page")
-
-
-def _read(job: BinaryIO) -> bytes:
-    data = job.read(_LARGEST_JOB + 1)
-    if len(data) > _LARGEST_JOB:
-        raise InputError(f"the job is larger than {_LARGEST_JOB >> 20} MiB")
-    return data
 
 
 def _page_names(pattern: str, count: int) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import queue
 import signal
 import time
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import paper_named
 from inkproof.harness.printers import PrinterModel, printer_model
 from inkproof.lab.cli._shared import paper_option, warn
@@ -102,6 +104,9 @@ def _serve(
 ) -> None:
     signal.signal(signal.SIGUSR1, lambda *_: device.attend())
     out.mkdir(parents=True, exist_ok=True)
+    # Found out later, it would cost a client its job.
+    if not os.access(out, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write in {out}: permission denied")
     click.echo(f"ready {device.uri}")
     for job in arrivals:
         stem = _save(job, out)
@@ -136,7 +141,6 @@ def _save(job: FinishedJob, out: Path) -> str:
 
 
 def _forward(job: FinishedJob, model: PrinterModel, uri: str, name: str) -> None:
-    from inkproof.harness.errors import InputError
     from inkproof.lab.printing import print_job
 
     try:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Protocol
 
+from inkproof.harness.errors import InputError
 from inkproof.harness.page import Page
 from inkproof.harness.printers import Emulation
 from inkproof.lab.virtual.device import Faults, FinishedJob, Tray, or_never
@@ -54,7 +55,7 @@ class PrintServer:
         self.settled = True
         self._listener, self._emulate, self._on_job = listener, emulate, on_job
         self._receiver: _Receiver = _RawReceiver()
-        self._unprinted: deque[Page | FinishedJob] = deque()
+        self._unprinted: deque[bytes | Page | FinishedJob] = deque()
         stoppages = faults.paper_out_after_pages, faults.jam_after_pages
         self._sheets_left = 0 if faults.offline else min(map(or_never, stoppages))
         self._vanish_at = or_never(faults.vanish_after_bytes)
@@ -68,7 +69,9 @@ class PrintServer:
 
     def watch(self) -> Watch:
         ours = [] if self._stuck else [self._listener.descriptor]
-        return Watch(ours, ours if self._receiver.outgoing else [], [], _TURN_SECONDS)
+        # Only a turn with nothing to read shows that it has settled, and someone may be waiting.
+        seconds = _TURN_SECONDS if self.settled else 0
+        return Watch(ours, ours if self._receiver.outgoing else [], [], seconds)
 
     def turn(self) -> None:
         self.settled = self._stuck or not self._listen()
@@ -105,23 +108,31 @@ class PrintServer:
         if (data := self._listener.read(int(size))) is None:
             return False
         self._received += len(data)
-        for job in self._receiver.receive(data):
-            emulation = self._emulate(job)
-            self._unprinted += [*emulation.pages, FinishedJob(job, emulation.pages, False)]
-            if not queue:
-                said = "".join(f"{line}\r\n" for line in emulation.messages)
-                self._receiver.outgoing += said.encode("latin-1", "replace")
+        self._unprinted += self._receiver.receive(data)
         self._heard_at = time.monotonic()
         return True
 
     def _print(self) -> None:
         while self._unprinted:
-            item = self._unprinted[0]
-            if isinstance(item, Page):
-                if not self._sheets_left:
-                    return
+            if isinstance(self._unprinted[0], Page) and not self._sheets_left:
+                return
+            item = self._unprinted.popleft()
+            if isinstance(item, bytes):
+                self._unprinted.extendleft(reversed(self._work_out(item)))
+            elif isinstance(item, Page):
                 self._sheets_left -= 1
                 self.tray.add(item)
             elif self._on_job:
                 self._on_job(item)
-            self._unprinted.popleft()
+
+    def _work_out(self, job: bytes) -> list[Page | FinishedJob]:
+        try:
+            emulation = self._emulate(job)
+        except InputError as error:
+            # One client's flood of pages must not put the printer out of service for the rest.
+            emulation = Emulation([], [str(error)], None)
+        if not self._listener.address.queue:
+            said = "".join(f"{line}\r\n" for line in emulation.messages)
+            self._receiver.outgoing += said.encode("latin-1", "replace")
+        self._heard_at = time.monotonic()
+        return [*emulation.pages, FinishedJob(job, emulation.pages, False)]

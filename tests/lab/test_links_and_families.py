@@ -1,6 +1,5 @@
 """Every family of printers, on every kind of virtual transport that can serve it."""
 
-import os
 import socket
 from contextlib import closing
 
@@ -13,8 +12,10 @@ from inkproof.harness.page import Page
 from inkproof.harness.printers import emulate, encode, printer_model
 from inkproof.lab.printing import Patience, PrintError, print_job
 from inkproof.lab.virtual import Faults, virtual_printer
+from inkproof.transports.file import FileLink
 
 LASERWRITER, STYLEWRITER = printer_model("laserwriter"), printer_model("stylewriter-ii")
+IMAGEWRITER = printer_model("imagewriter-ii")
 POSTSCRIPT = b"%!\n99 99 moveto 200 200 lineto stroke showpage\n"
 
 
@@ -47,16 +48,55 @@ def test_two_jobs_make_their_pages(name, place):
     assert [(page.pixels == expected.pixels).all() for page in pages] == [True, True]
 
 
-@pytest.mark.parametrize("uri", ["lpd://127.0.0.1:{}/lp", "cups://127.0.0.1:{}/lp", "file:{pty}"])
+@pytest.mark.parametrize(
+    "uri", ["lpd://127.0.0.1:{}/lp", "cups://127.0.0.1:{}/lp", "file:/dev/null"]
+)
 def test_a_one_way_link_is_refused_for_a_stylewriter(uri):
-    ends = os.openpty()
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
-        uri = uri.format(unused.getsockname()[1], pty=os.ttyname(ends[1]))
+        uri = uri.format(unused.getsockname()[1])
         with pytest.raises(InputError, match="needs a two-way link"):
             print_job(job_for(STYLEWRITER), STYLEWRITER, uri)
-    for end in ends:
-        os.close(end)
+
+
+@pytest.mark.parametrize("raw", [False, True])
+@pytest.mark.parametrize("place", ["serial", "lpd", "pap"])
+def test_no_link_carries_a_job_that_renames_the_network_card(place, raw):
+    jobs = []
+    with (
+        virtual_printer(IMAGEWRITER, f"virtual:{place}", LETTER, on_job=jobs.append) as printer,
+        pytest.raises(InputError, match="for good"),
+    ):
+        print_job(b"\x1bb\x02Me", IMAGEWRITER, printer.uri, raw=raw)
+    assert jobs == []
+
+
+@pytest.mark.parametrize(
+    ("model", "option", "message"),
+    [
+        (IMAGEWRITER, "bits=7", "only bits=8"),
+        (STYLEWRITER, "parity=even", "parity=none"),
+        (STYLEWRITER, "flow=soft", "use flow=none"),
+    ],
+)
+def test_a_line_that_would_spoil_dots_is_not_opened(tmp_path, model, option, message):
+    with pytest.raises(InputError, match=message):
+        print_job(b"job", model, f"serial:{tmp_path}/absent?{option}")
+
+
+def test_a_spooler_is_given_time_to_print_a_long_job(monkeypatch, tmp_path):
+    allowed = []
+    monkeypatch.setattr(FileLink, "finish", lambda link, seconds: allowed.append(seconds))
+    print_job(bytes(480_000), IMAGEWRITER, f"file:{tmp_path}/job")
+    assert allowed == [600 + 1000]
+
+
+@pytest.mark.parametrize("place", ["virtual:socket", "virtual:lpd"])
+def test_a_print_server_outlives_a_flood_of_pages(place):
+    with virtual_printer(IMAGEWRITER, place, LETTER) as printer:
+        print_job(b"\f" * 501, IMAGEWRITER, printer.uri)
+        print_job(b"one page\f", IMAGEWRITER, printer.uri)
+        assert len(printer.take_pages()) == 1
 
 
 def test_a_postscript_error_comes_back_on_a_socket():

@@ -105,7 +105,7 @@ def test_an_unreachable_printer_is_named_and_its_job_cancelled(cupsd, dead_devic
 
 def test_the_wait_has_a_deadline(cupsd, dead_device):
     with pytest.raises(PrintError, match="did not finish within 0 s"):
-        print_job(JOB, MODEL, cupsd.add_queue("slow", dead_device), patience=Patience(busy=0))
+        print_job(b"\f", MODEL, cupsd.add_queue("slow", dead_device), patience=Patience(busy=0))
 
 
 def during_the_wait(monkeypatch, action):

@@ -1,5 +1,7 @@
 import os
 import select
+import socket
+import sys
 import termios
 from contextlib import closing, suppress
 
@@ -88,3 +90,30 @@ def test_a_port_that_goes_away(pty):
         os.close(pty[0])
         with pytest.raises(LinkError, match="cable"):
             link.exchange(b"job", 5)
+
+
+def test_a_terminal_is_no_file(pty):
+    with pytest.raises(UriError, match="use serial:"):
+        open_link(pty[1].replace("serial:", "file:"))
+
+
+def test_a_file_that_takes_nothing_does_not_hold_us(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with pytest.raises(UriError, match="cannot write"):
+        open_link(f"file:{pipe}")
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    with closing(open_link(f"file:{pipe}")) as link:
+        assert 0 < link.exchange(bytes(4 << 20), 5).sent < 4 << 20
+        assert link.exchange(b"more", 0) == (0, b"", True)
+    os.close(reader)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells what a socket still holds")
+def test_a_socket_job_is_not_finished_until_it_has_left():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        uri = f"socket://127.0.0.1:{server.getsockname()[1]}?waiteof=false"
+        with closing(open_link(uri)) as link:
+            while link.exchange(bytes(1 << 20), 0).sent:
+                pass
+            with pytest.raises(LinkError, match="did not finish the job"):
+                link.finish(0.05)

@@ -1,5 +1,6 @@
 """The syntax of the ImageWriter's language: where each command starts and ends."""
 
+import re
 from typing import NamedTuple
 
 ESC = b"\x1b"
@@ -39,10 +40,11 @@ _FORMS = {
     for letter in letters
 }
 _SEVEN_BITS = bytes(range(128)) * 2
-_MOST_TABS = 32
+MOST_TABS = 32
 _MOST_CUSTOM_CHARACTERS = 256
 _END_OF_CHARACTERS = 0x04
 _FEED_LINES = 0x1F
+_PADDING = re.compile(rb"\0+")
 
 
 class Command(NamedTuple):
@@ -58,6 +60,8 @@ def read_command(stream: bytearray, lacks: bytes, seven_bits: bool) -> Command |
     """The command at the start of `stream`, or None until all of it is there."""
     if not stream:
         return None
+    if not stream[0] and (padding := _PADDING.match(stream)):
+        return Command("\0", padding.end())
     code = stream[0] & 0x7F if seven_bits else stream[0]
     if code not in (ESC[0], _FEED_LINES):
         return Command(chr(code) if code < 0x20 else CHARACTER, 1, code)
@@ -96,7 +100,7 @@ def _number(digits: bytearray) -> int | None:
 def _read_tabs(letter: str, stream: bytearray) -> Command | None:
     """The stops come back in `data`, as digits with commas between."""
     stops = []
-    for end in range(6, 6 + 4 * _MOST_TABS, 4):
+    for end in range(6, 6 + 4 * MOST_TABS, 4):
         if len(stream) < end:
             return None
         stop, mark = _number(stream[end - 4 : end - 1]), chr(stream[end - 1] & 0x7F)

@@ -6,20 +6,19 @@ once it has printed all that came before the question.
 
 import re
 
-from inkproof.harness.errors import InputError
 from inkproof.harness.printers.dialogue import Attention, Need, Patience
 from inkproof.harness.printers.imagewriter.commands import CANCEL, CR, ESC, FF, SELF_ID, XOFF, XON
 from inkproof.harness.printers.imagewriter.models import ImageWriterModel
+from inkproof.harness.printers.imagewriter.survey import Part, survey
 from inkproof.harness.printers.pap import PapDialogue
 from inkproof.harness.printers.script import GiveUpError, ScriptedDialogue, Steps
 
 IDENTITY = re.compile(rb"(IW1\d|LQ1)(C?)")
-_RENAME_CARD = ESC + b"b"
-_COLOUR = re.compile(rb"\x1bK[1-6]")
 _BLACK_RIBBON = "the ribbon is black, so colours print in black"
 _EJECT = ESC + b"f" + FF
 _ANSWER_SECONDS = 1.5
 _END_OF_ANSWER_SECONDS = 0.15
+_RESET_SECONDS = 3.5
 _BITS_A_BYTE = 10
 _STOPPED = "out of paper, jammed or off line"
 
@@ -30,9 +29,8 @@ class ImageWriterDialogue(ScriptedDialogue):
     def __init__(
         self, job: bytes, model: ImageWriterModel, name: str, patience: Patience, now: float
     ) -> None:
-        _check_harmless(job)
         super().__init__(len(job), patience, now)
-        self._job, self._model = job, model
+        self._parts, self._model = survey(job, model), model
         self._filler = _filler(model)
         self._questions = self._answers = 0
         self._start(self._print())
@@ -53,11 +51,28 @@ class ImageWriterDialogue(ScriptedDialogue):
         else:
             yield from self._send(self._filler)
         self.mid_job = True
-        yield from self._send(self._job, of_job=True)
+        for part in self._parts:
+            yield from self._send_part(part)
         if self._answers:
-            yield from self._wait_until_printed()
+            yield from self._ask()
+            self.mid_job = False
+            yield from self._await_answers()
         else:
             self.receipt.messages.append("the printer does not answer, so the job is unconfirmed")
+
+    def _send_part(self, part: Part) -> Steps[None]:
+        self._questions += part.questions
+        yield from self._send(bytes(part.data), of_job=True)
+        if not part.reset:
+            return
+        # A reset waits its turn in the buffer, so its seconds count from when that is empty.
+        if self._answers:
+            yield from self._ask()
+            yield from self._await_answers()
+        else:
+            yield from self._pause(self._patience.silence)
+        yield from self._send(part.reset, of_job=True)
+        yield from self._pause(_RESET_SECONDS)
 
     def _find_printer(self) -> Steps[None]:
         yield from self._ask()
@@ -84,6 +99,7 @@ class ImageWriterDialogue(ScriptedDialogue):
             # The first question was taken for dots, so half a page is under the head.
             self.receipt.messages.append("an earlier job was cut off; its page was ejected")
             yield from self._send(_EJECT)
+        self._questions = max(1, self._answers)  # No answer is counted on for the first.
 
     def _check_identity(self) -> None:
         for found in IDENTITY.finditer(self._heard):
@@ -91,21 +107,14 @@ class ImageWriterDialogue(ScriptedDialogue):
                 raise GiveUpError(
                     f"the printer is not an {self._model.name}: it answers {found[0].decode()}"
                 )
-            if not found[2] and _COLOUR.search(self._job):
+            if not found[2] and any(part.colour for part in self._parts):
                 self.receipt.messages.append(_BLACK_RIBBON)
                 return
 
-    def _wait_until_printed(self) -> Steps[None]:
-        # One of the first two questions may have been taken for dots.
-        wanted = max(self._answers + 1, self._questions)
-        yield from self._ask()
-        self.mid_job = False
-        started, stoppage = self._now, self._stoppage()
+    def _await_answers(self) -> Steps[None]:
+        """Straight after a question, whose answer is the last that is due."""
+        wanted, stoppage = max(self._answers + 1, self._questions), self._stoppage()
         while self._answers < wanted:
-            if self._now - started > self._patience.busy:
-                raise GiveUpError(f"the printer did not finish within {self._patience.busy:g} s")
-            if not self._stalled:
-                stoppage = self._stoppage()
             yield next(stoppage)
 
     def _ask(self) -> Steps[None]:
@@ -113,11 +122,25 @@ class ImageWriterDialogue(ScriptedDialogue):
         yield from self._send(SELF_ID)
 
     def _stoppage(self) -> Steps[None]:
-        """A full buffer clears in seconds. Every other cause looks the same, and needs a person."""
-        yield from self._pause(self._patience.silence)
-        yield Attention(_STOPPED)
-        yield from self._pause(self._patience.paper)
-        raise GiveUpError(f"the printer takes no data: it is {_STOPPED}, or the cable is wrong")
+        """A full buffer clears in seconds. Every other cause looks the same, and needs a person.
+
+        A real port takes nothing until its queue of 4 KB is almost empty, which can be minutes
+        away, so only the time for which that queue stands still is counted.
+        """
+        patience, started = self._patience, self._now
+        while self._now - started <= patience.busy:
+            moved_at, told = self._now, False
+            yield None
+            while self._stalled:
+                if told and self._now - moved_at > patience.silence + patience.paper:
+                    raise GiveUpError(
+                        f"the printer takes no data: it is {_STOPPED}, or the cable is wrong"
+                    )
+                due = not told and self._now - moved_at >= patience.silence
+                told = told or due
+                yield Attention(_STOPPED) if due else None
+            started = self._now if told else started
+        raise GiveUpError(f"the printer did not finish within {patience.busy:g} s")
 
 
 class CardDialogue(PapDialogue):
@@ -126,9 +149,9 @@ class CardDialogue(PapDialogue):
     def __init__(
         self, job: bytes, model: ImageWriterModel, name: str, patience: Patience, now: float
     ) -> None:
-        _check_harmless(job)
         super().__init__(len(job), patience, now)
         self._job, self._filler = job, _filler(model)
+        self._in_colour = any(part.colour for part in survey(job, model))
         self._start(self._print())
 
     def abandon(self) -> None:
@@ -138,7 +161,7 @@ class CardDialogue(PapDialogue):
     def _print(self) -> Steps[None]:
         yield None
         report = yield from self._await_rest()
-        if not report.colour_ribbon and _COLOUR.search(self._job):
+        if self._in_colour and not report.colour_ribbon:
             self.receipt.messages.append(_BLACK_RIBBON)
         yield from self._send(self._filler)
         self.mid_job = True
@@ -148,11 +171,6 @@ class CardDialogue(PapDialogue):
         yield from self._await_delivery()
         self.mid_job = False
         yield from self._await_rest()
-
-
-def _check_harmless(job: bytes) -> None:
-    if bytes(code & 0x7F for code in job[:2]) == _RENAME_CARD:
-        raise InputError("the job starts with ESC b, which renames a LocalTalk card for good")
 
 
 def _filler(model: ImageWriterModel) -> bytes:

@@ -24,7 +24,6 @@ _COLOURS = (
 )
 _WIRE_PITCH = {8: 1 / 72, 24: 1 / 216}
 _UNDERLINE_ROW = 16
-_MOST_TABS = 32
 _MOST_MESSAGES = 100
 _MOST_IN_A_LINE = 4096
 _SLACK = 1e-9
@@ -131,10 +130,16 @@ class Machine:
             dots = dots.copy()
             dots[_UNDERLINE_ROW] = True
         width = dots.shape[1] * pitch * (2 if self._set.double_width else 1)
-        for _ in range(count):
-            if self._x + width > self._model.line_inches + _SLACK:
+        while count:
+            if not self._characters_left(width):
                 self._return(feed=self._closed(settings.FEED_WHEN_FULL))
-            self._put(dots, (pitch, 1 / FEEDS_AN_INCH))
+            # A line's worth at a time, or six bytes of repeat would cost a thousand patches.
+            some = min(count, self._characters_left(width) or count)
+            self._put(np.tile(dots, some) if some > 1 else dots, (pitch, 1 / FEEDS_AN_INCH))
+            count -= some
+
+    def _characters_left(self, width: float) -> int:
+        return max(0, int((self._model.line_inches + _SLACK - self._x) / width))
 
     def _shape(self, code: int) -> tuple[Dots, float]:
         """A character's dots, and the width of one of their columns."""
@@ -221,7 +226,7 @@ class Machine:
         columns = map(int, command.data.split(b",")) if command.data else [command.number]
         stops = {(column - 1) * now.character_width for column in columns}
         changed = {"(": stops, ")": now.tabs - stops, "u": now.tabs | stops, "0": set()}
-        now.tabs = set(sorted(changed[command.name])[:_MOST_TABS])
+        now.tabs = set(sorted(changed[command.name])[: commands.MOST_TABS])
 
     def _change_switches(self, command: Command) -> None:
         bits, switches = int.from_bytes(command.data, "little"), self._set.switches

@@ -2,7 +2,6 @@
 
 import pytest
 
-from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import encode, printer_model
 from inkproof.harness.printers.dialogue import Attention, Errand, Failure, Need, Patience, Report
@@ -112,11 +111,6 @@ def test_graphics_that_were_cut_off_are_filled_before_a_job_on_the_card():
 def test_colour_on_a_black_ribbon_is_mentioned():
     Printer().run(dialogue := imagewriter(b"\x1bK2job"))
     assert dialogue.receipt.messages == ["the ribbon is black, so colours print in black"]
-
-
-def test_the_card_is_not_renamed():
-    with pytest.raises(InputError, match="renames"):
-        imagewriter(b"\x1bb\x03New")
 
 
 class Adapter(Printer):

@@ -58,3 +58,9 @@ def test_a_job_for_another_printer_resets_a_stylewriter(emulate):
     result = emulate("%!PS", "-o a.png", "stylewriter-ii")
     assert result.exit_code == 2
     assert "unknown command (offending command: 25 21 50 53 at byte 0)" in result.stderr
+
+
+@pytest.mark.parametrize(("job", "message"), [(b"", "is empty"), (b"\x89PNG", "not a job for")])
+def test_what_is_no_job_is_refused(emulate, job, message):
+    result = emulate(job, "-o a.png", "imagewriter-ii")
+    assert (result.exit_code, message in result.stderr) == (2, True)

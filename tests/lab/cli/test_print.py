@@ -10,7 +10,7 @@ from inkproof.harness.printers import emulate, printer_model
 from inkproof.harness.printers.laserwriter.ghostscript import convert
 from inkproof.lab.cli import main
 from inkproof.lab.virtual import virtual_printer
-from support.data import data_path
+from support.data import data_names, data_path
 
 FAMILIES = ["laserwriter", "imagewriter-ii", "stylewriter-ii"]
 
@@ -76,6 +76,10 @@ def test_a_picture_prints_and_its_capture_prints_again(tmp_path, name):
         (b"", "laserwriter", "is empty"),
         (b"some notes", "laserwriter", "add --raw"),
         (b"some notes", "stylewriter", "add --raw"),
+        (b"PK\x03\x04 an archive", "imagewriter", "add --raw"),
+        (b"text \x1b[1m for a terminal", "imagewriter", "add --raw"),
+        pytest.param(b"\n" * 40000 + b"x", "imagewriter", "500 pages", id="line feeds"),
+        (b"x\x1br" + b"\n" * 7, "imagewriter", "may jam"),
         (b"%!PS\nshowpage", "imagewriter", "cannot read"),
         (b"%PDF-1.4 and no more", "imagewriter", "damaged"),
         (b"\x89PNG and no more", "stylewriter", "not a readable"),
@@ -94,3 +98,21 @@ def test_a_job_that_fails_is_bad_input_and_a_missing_port_a_bench_fault(tmp_path
         result = run(tmp_path / "job.ps", "laserwriter", printer.uri)
     assert (result.exit_code, "nonsense" in result.stderr) == (2, True)
     assert run(tmp_path / "job.ps", "laserwriter", f"serial:{tmp_path}/tty").exit_code == 3
+
+
+@pytest.mark.parametrize("name", data_names("imagewriter", "*.raw"))
+def test_a_real_hosts_capture_is_known_for_a_job(tmp_path, name):
+    assert run(data_path(name), "imagewriter-ii", f"file:{tmp_path}/job").exit_code == 0
+    assert (tmp_path / "job").read_bytes() == data_path(name).read_bytes()
+
+
+def test_a_file_without_end_is_refused(tmp_path):
+    result = run("/dev/zero", "imagewriter", f"file:{tmp_path}/job", "--raw")
+    assert (result.exit_code, "larger than 256 MiB" in result.stderr) == (2, True)
+
+
+def test_many_tiny_pages_are_refused_before_they_become_sheets(tmp_path):
+    image = Image.new("1", (8, 8))
+    image.save(tmp_path / "many.tif", save_all=True, append_images=[image] * 200, dpi=(72, 72))
+    result = run(tmp_path / "many.tif", "stylewriter", f"file:{tmp_path}/job")
+    assert (result.exit_code, "is too long" in result.stderr) == (2, True)

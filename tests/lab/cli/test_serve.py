@@ -6,9 +6,11 @@ import sys
 from contextlib import contextmanager
 
 import pytest
+from click.testing import CliRunner
 
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
+from inkproof.lab.cli import main
 from inkproof.lab.printing import print_job
 from inkproof.lab.virtual import virtual_printer
 
@@ -67,3 +69,12 @@ def test_on_pap_it_passes_the_conversation_on_and_stays_until_the_client_has_don
             receipt = print_job(b"showpage", model, uri)
         assert (receipt.pages_before, receipt.pages_after, len(far.take_pages())) == (1, 2, 2)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["job-1-page-1.png", "job-1.bin"]
+
+
+def test_a_folder_that_cannot_be_written_is_refused_before_any_client_comes(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda path, mode: not mode & os.W_OK)  # Root may always.
+    monkeypatch.setattr(signal, "signal", lambda *handler: None)
+    monkeypatch.setattr("inkproof.lab.cli.serve._arrivals", lambda *sources: iter(()))
+    arguments = ["serve", "--printer", "imagewriter", "--on", "pty", "--out", str(tmp_path)]
+    result = CliRunner().invoke(main, arguments)
+    assert (result.exit_code, result.stdout, "cannot write in" in result.stderr) == (2, "", True)

@@ -2,7 +2,6 @@
 
 import pytest
 
-from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import encode, printer_model
 from inkproof.harness.printers.dialogue import Patience
@@ -111,9 +110,51 @@ def test_a_black_ribbon_is_noted_though_the_answer_has_no_return():
     assert dialogue.receipt.messages == ["the ribbon is black, so colours print in black"]
 
 
-def test_a_job_that_renames_the_network_card_is_refused():
-    with pytest.raises(InputError, match="for good"):
-        ImageWriterDialogue(b"\x1bb\x02Me", printer_model("imagewriter-ii"), "", Patience(), 0)
+def answered(job):
+    """A dialogue whose printer has a black ribbon, and has just said so."""
+    dialogue = ImageWriterDialogue(job, printer_model("imagewriter-ii"), "test", Patience(), 0)
+    dialogue.advance(0, 3, b"IW10\r")
+    return dialogue
+
+
+def test_dots_are_not_taken_for_a_colour_or_a_reset():
+    job = b"\x1bG0005\x1bK2\x1bc\r"
+    dialogue = answered(job)
+    assert (dialogue.outgoing, dialogue.receipt.messages) == (job, [])
+
+
+def test_a_reset_waits_for_an_empty_buffer_and_nothing_follows_it_for_3_seconds():
+    dialogue = answered(b"one\r\x9bctwo")
+    assert dialogue.outgoing == b"one\r"
+    dialogue.advance(0, 4)
+    assert dialogue.outgoing == b"\x1b?\r"
+    dialogue.advance(9, 3)
+    assert dialogue.outgoing == b""
+    dialogue.advance(10, 0, b"IW10\r")
+    assert dialogue.outgoing == b"\x9bc"
+    dialogue.advance(10, 2)
+    dialogue.advance(13.1)
+    assert dialogue.outgoing == b""
+    dialogue.advance(14)
+    assert dialogue.outgoing == b"two"
+
+
+def test_the_answer_to_a_jobs_own_question_does_not_confirm_it():
+    job = b"\x1b?\ras the Macintosh driver starts\f"
+    dialogue = answered(job)
+    dialogue.advance(0, len(job))
+    dialogue.advance(0, 3)
+    dialogue.advance(1, 0, b"IW10\r")
+    assert not dialogue.done
+    dialogue.advance(2, 0, b"IW10\r")
+    assert dialogue.done
+
+
+def test_a_port_whose_queue_is_full_but_moving_is_no_stoppage():
+    dialogue = answered(b"slow text")
+    assert {dialogue.advance(now) for now in range(600)} == {None}
+    dialogue.advance(601)
+    assert dialogue.advance(602).reason == "the printer did not finish within 600 s"
 
 
 def test_text_with_no_form_feed_comes_out_after_a_pause():

@@ -86,6 +86,12 @@ def test_every_character_and_style_has_its_own_look():
     assert len(looks) == len(texts)
 
 
+@pytest.mark.parametrize("style", ["^N", "^e\x0e", "^p^s2^X"])
+def test_a_repeat_is_its_characters_one_by_one(style):
+    start = f"^D\x20\0^L003{style}"
+    assert places(start + "^R200g") == places(start + "g" * 200) != []
+
+
 def test_bold_strikes_twice():
     plain, bold = (emulate(job, II, LETTER).pages[0].pixels for job in (b"\nI", b"\n\x1b!I"))
     assert (bold <= plain).all()

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from inkproof.fixtures.catalogue import PROBES
@@ -22,7 +23,7 @@ from inkproof.harness.geometry import LETTER
 from inkproof.harness.page import Page
 from inkproof.harness.printers import RasterModel, emulate, encode, printer_model
 from inkproof.harness.printers.halftone import halftone
-from inkproof.harness.printers.ink import Ink
+from inkproof.harness.printers.ink import Ink, page_shape
 
 MODELS = ("imagewriter-ii", "imagewriter-lq", "stylewriter", "stylewriter-2500")
 GHOSTSCRIPT_DEVICES = {"imagewriter-ii": "iwhi", "imagewriter-lq": "iwlq"}
@@ -38,6 +39,13 @@ def sheets(model: RasterModel) -> Iterator[Page]:
         for number, job in enumerate(pack(probes), 1):
             picture = draw_sheet(job[-1], f"BENCH-{number}", [model.name])
             yield from rasterise([[Placement(picture)]], driver, setup)
+
+
+def photograph(model: RasterModel) -> Page:
+    """Smooth random colours from edge to edge, which put all four inks in every pass."""
+    rows, columns = page_shape(LETTER, model.dpi)
+    colours = np.random.default_rng(0).integers(0, 256, (40, 30, 3), np.uint8)
+    return Page(cv2.resize(colours, (columns, rows), interpolation=cv2.INTER_CUBIC), model.dpi)
 
 
 def size_ratio(page: Page, model: RasterModel) -> float:
@@ -83,6 +91,10 @@ def main(names: list[str]) -> int:
                 f"{name:17} {number:5} {len(job):8} {f'{ratio:.3f}' if ratio else '-':>6} "
                 f"{encoding:9.3f} {emulating:10.3f}{'  over the limit' if miss else ''}"
             )
+        # The docs own up to this one, so it is shown but does not fail the run.
+        job = encode([photograph(model)], model, LETTER)
+        emulating = best_seconds(partial(emulate, job, model, LETTER))
+        print(f"{name:17} photo {len(job):8} {'-':>6} {'-':>9} {emulating:10.3f}")
     return 1 if missed else 0
 
 

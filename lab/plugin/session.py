@@ -61,7 +61,9 @@ class BenchSession:
         if _FIXTURE in metafunc.fixturenames:
             grouped = self._config.pluginmanager.hasplugin("xdist")
             printers = [
-                pytest.param(name, marks=[pytest.mark.xdist_group(f"printer{number}")] * grouped)
+                pytest.param(name, marks=pytest.mark.xdist_group(f"printer{number}"))
+                if grouped
+                else name
                 for number, name in enumerate(self._names, 1)
             ]
             metafunc.parametrize(_FIXTURE, printers, indirect=True)

@@ -118,3 +118,11 @@ def test_without_a_bench_printer_tests_skip_and_nothing_heavy_is_loaded(tmp_path
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=60)
     ours = [name for name in loaded.split() if name.startswith(("inkproof.", "numpy"))]
     assert sorted(ours) == ["inkproof.lab", "inkproof.lab.plugin"]
+
+
+def test_without_xdist_its_marker_is_not_used(tmp_path):
+    bench = write_bench(tmp_path, printer(), SIMULATED)
+    options = "-p", "no:xdist", "--strict-markers", "--dry-run", "-k", "dashed-stop"
+    done = run_pytest(tmp_path, "--bench", bench, *options)
+    assert "lw: 1 sheet" in done.stdout
+    assert "xdist_group" not in done.stdout

@@ -87,7 +87,9 @@ def _follow(subject: str, steps: _Steps) -> Iterator[Check]:
     except (UriError, InputError) as error:
         yield Check(subject, current.step, "failed", str(error), "a mistake in the bench file")
     except (LinkError, BenchError) as error:
-        yield Check(subject, current.step, "failed", str(error), current.cause)
+        # Where a package is named, a guess about the device would only mislead.
+        cause = None if " install " in str(error) else current.cause
+        yield Check(subject, current.step, "failed", str(error), cause)
 
 
 def _printer_steps(entry: PrinterEntry, seconds: float) -> _Steps:

@@ -116,7 +116,10 @@ def _usb_printers() -> Iterator[Found]:
     try:
         devices = list(usb.core.find(find_all=True))
     except usb.core.NoBackendError:
-        raise BenchError("libusb is missing, or this machine has no USB") from None
+        raise BenchError(
+            "libusb is missing, or this machine has no USB; "
+            "install libusb-1.0-0 (macOS: brew install libusb)"
+        ) from None
     except usb.core.USBError as error:
         raise BenchError(f"USB cannot be searched: {error.strerror}") from None
     for device in devices:
@@ -153,7 +156,9 @@ def _scanners() -> Iterator[Found]:
     """SANE gets a configuration of its own, with only back ends that stay on USB and SCSI."""
     program = shutil.which("scanimage")
     if program is None:
-        raise BenchError("scanimage is missing; install sane-utils")
+        raise BenchError(
+            "scanimage is missing; install sane-utils (macOS: brew install sane-backends)"
+        )
     with tempfile.TemporaryDirectory(prefix="inkproof-") as folder:
         Path(folder, "dll.conf").write_text("".join(f"{name}\n" for name in _LOCAL_BACK_ENDS))
         for name in _LOCAL_BACK_ENDS:

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import socket
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -146,3 +147,10 @@ def test_one_printers_failure_does_not_stop_the_others(tmp_path):
     assert done.exit_code == 3
     assert "failed   uri: 'pap://A' names no link" in done.stdout
     assert "ok       status: it is IW10" in done.stdout
+
+
+def test_a_missing_package_is_not_put_down_to_the_device(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cups", None)
+    failed = failure("imagewriter", "cups://localhost/studio")
+    assert "pip install pycups" in failed.detail
+    assert failed.cause is None

@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+import usb.core
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
@@ -92,3 +93,16 @@ def test_sane_runs_only_the_back_ends_that_it_is_given(monkeypatch):
     need(shutil.which("scanimage"), "scanimage is missing; install the package sane-utils")
     monkeypatch.setattr(discovery, "_LOCAL_BACK_ENDS", ("test",))
     assert [one.uri for one in discover(kinds=["scanner"]).found] == ["sane:test:0", "sane:test:1"]
+
+
+def test_each_missing_package_is_named(tmp_path, monkeypatch):
+    def no_libusb(**_):
+        raise usb.core.NoBackendError
+
+    monkeypatch.setattr(usb.core, "find", no_libusb)
+    monkeypatch.setitem(sys.modules, "cups", None)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    _, problems = discover([])
+    assert "install libusb-1.0-0" in problems["usb"]
+    assert "pip install pycups" in problems["cups"]
+    assert "install sane-utils" in problems["scanner"]

@@ -117,9 +117,10 @@ def _inches(page: Page) -> float:
 
 def _postscript_page(path: Path, number: int, paper: Paper) -> Page:
     from inkproof.harness.printers import emulate, printer_model
+    from inkproof.lab.sources import read_job
 
     model = printer_model(_POSTSCRIPT_PRINTER)
-    emulation = emulate(path.read_bytes(), model, paper, (ASSUMED_DPI, ASSUMED_DPI))
+    emulation = emulate(read_job(path), model, paper, (ASSUMED_DPI, ASSUMED_DPI))
     count = len(emulation.pages)
     if number <= count:
         return emulation.pages[number - 1]

@@ -9,6 +9,7 @@ from inkproof.harness.page import Page
 from inkproof.harness.printers import PrinterModel, emulate, printer_model
 from inkproof.harness.scan.files import load_scans
 from inkproof.lab.macintosh.spooler import made_harmless
+from inkproof.lab.sources import read_job
 
 # With nothing said of the printer, the one that refuses least.
 _FOR_POSTSCRIPT = "laserwriter-select-360"
@@ -25,7 +26,7 @@ def _load(path: Path, printer: PrinterModel | None, paper: Paper) -> tuple[list[
     try:
         return load_scans(path), False
     except InputError as no_scan:
-        job = path.read_bytes() if path.is_file() else b""
+        job = read_job(path) if path.is_file() else b""
         if job.lstrip(b"\x04\r\n ").startswith(b"%!"):
             model = printer or printer_model(_FOR_POSTSCRIPT)
             done = emulate(made_harmless(job), model, paper, _DPI)
@@ -35,6 +36,8 @@ def _load(path: Path, printer: PrinterModel | None, paper: Paper) -> tuple[list[
             raise InputError(f"{no_scan}; if it is a job, name its --printer") from None
         else:
             raise
+    if done.error and done.error.name == "pagelimit":
+        raise InputError(f"{path}: the job prints too many pages; split it")
     if not done.pages:
         raise InputError(f"{path}: the job prints no page" + f" ({done.error})" * bool(done.error))
     return done.pages, True

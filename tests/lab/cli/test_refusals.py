@@ -79,3 +79,17 @@ def test_judge_says_that_a_folder_holds_no_scan():
 def test_a_wait_must_be_a_number(words):
     done = inkproof(*words.split(), "nan")
     assert (done.exit_code, "nan is not a number of seconds" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("words", ["identify job", "compare job empty"])
+def test_a_huge_job_is_not_read_whole(words, monkeypatch):
+    monkeypatch.setattr("inkproof.lab.sources._LARGEST_FILE", 1 << 20)
+    Path("job").write_bytes(b"%!\n".ljust(2 << 20))
+    done = inkproof(*words.split())
+    assert (done.exit_code, done.stderr) == (2, "inkproof: job is larger than 1 MiB\n")
+
+
+def test_a_flood_of_pages_is_not_searched_for_sheets():
+    Path("job").write_text("%!\n/#copies 0 def {showpage} loop\n")
+    done = inkproof("identify", "job")
+    assert (done.exit_code, "too many pages" in done.stderr) == (2, True)

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from inkproof.lab.cli import main
 
@@ -90,3 +91,10 @@ def test_the_drawing_example_runs(tmp_path):
     example = re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "pictures.md").read_text())[1]
     subprocess.run([sys.executable, "-c", example], cwd=tmp_path, check=True, timeout=60)
     assert (tmp_path / "drawing.pict").stat().st_size > 512
+
+
+def test_each_commands_summary_is_imperative_and_whole():
+    said = CliRunner().invoke(main, ["--help"], terminal_width=78).stdout
+    summaries = [line.split()[1:] for line in said.partition("Commands:\n")[2].splitlines()]
+    assert len(summaries) == 21
+    assert [words for words in summaries if words[0][-1] == "s" or "..." in words[-1]] == []

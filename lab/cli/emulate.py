@@ -32,7 +32,7 @@ def command(
     paper: str,
     as_json: bool,
 ) -> None:
-    """Draws the pages that a printer would make of JOB.
+    """Draw the pages that a printer would make of JOB.
 
     If the job fails, the pages that it finished are still written, and the exit status is 2.
 

@@ -7,9 +7,11 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import PAPERS, Box, Paper
 from inkproof.harness.printers.laserwriter.models import LaserWriterModel, imageable_box
 
-# *Keyword Option/Translation: value. A quoted value may run over several lines.
+# *Keyword Option/Translation: value. A quoted value may run over several lines. Nothing before
+# the colon gives back what it took, or a long line without one would take minutes.
 _ENTRY = re.compile(
-    r'^\*([^\s:%][^\s:]*)(?:[ \t]+([^\s:/]+)[^:\n]*)?[ \t]*:[ \t]*(?:"([^"]*)"|(.*))', re.MULTILINE
+    r'^\*([^\s:%][^\s:]*+)(?:[ \t]++([^\s:/]++)[^:\n]*+)?[ \t]*+:[ \t]*(?:"([^"]*)"|(.*))',
+    re.MULTILINE,
 )
 _NUMBER = re.compile(r"-?\d{1,10}(?:\.\d+)?")
 _LARGEST_FILE = 4 << 20
@@ -72,10 +74,9 @@ def _areas(entries: _Entries, path: Path | str) -> dict[Paper, Box]:
     areas = {}
     for (keyword, option), value in entries.items():
         if keyword == "ImageableArea" and (paper := PAPERS.get(option.lower())):
-            corners = _numbers(value)
-            if len(corners) != 4 or imageable_box(paper, *corners).empty:
+            corners, sheet = _numbers(value), Box(0, 0, paper.width, paper.height)
+            if len(corners) != 4 or imageable_box(paper, *corners).intersection(sheet).empty:
                 raise InputError(f"{path}: the ImageableArea of {option} is no area: {value!r}")
-            sheet = Box(0, 0, paper.width, paper.height)
             areas[paper] = imageable_box(paper, *corners).intersection(sheet)
     if not areas:
         raise InputError(f"{path} gives no ImageableArea for any of {', '.join(PAPERS)}")

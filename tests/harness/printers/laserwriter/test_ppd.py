@@ -54,6 +54,10 @@ def test_comments_and_quoted_code_are_not_entries(tmp_path, ending):
         ("%!PS", "is not a PPD"),
         (SMALL.replace("A4/", "B5/"), "no ImageableArea"),
         (SMALL.replace(" 830", ""), "is no area"),
+        (SMALL.replace("10 20 580", "900 20 980"), "is no area"),
+        pytest.param(
+            "*PPD-Adobe\n*A " + "b" * 9000 + " " * 90_000, "no ImageableArea", id="no colon"
+        ),
         (SMALL.replace("600x", "0x"), "0 dpi"),
         (None, "cannot read"),
     ],

@@ -5,6 +5,7 @@ import math
 import re
 from enum import IntEnum
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -61,7 +62,7 @@ class Seconds(click.FloatRange):
     """Click's own range lets "nan" through, as no comparison with it is true."""
 
     def convert(
-        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
         seconds = float(super().convert(value, param, ctx))
         if math.isnan(seconds):

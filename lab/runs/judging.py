@@ -66,7 +66,9 @@ def expected_page(ref: SheetRef) -> Page | None:
     folder, unit, job, sheet = ref
     if job.file is None:
         return None
-    pages = emulate(folder.read(job.file), model_of(folder, unit), paper_named(unit.paper)).pages
+    done = emulate(folder.read(job.file), model_of(folder, unit), paper_named(unit.paper))
+    # In a flood of pages, the one with this sheet's number is not this sheet.
+    pages = [] if done.error and done.error.name == "pagelimit" else done.pages
     number = [other.code for other in job.sheets].index(sheet.code)
     return pages[number] if number < len(pages) else None
 

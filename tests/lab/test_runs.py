@@ -77,6 +77,15 @@ def test_real_pictures_go_through_the_same_loop(tmp_path):
     assert "qdv_MacDraft.pict: the 3734 by 450 pt frame is reduced to 14% to fit" in done.stderr
 
 
+def test_a_picture_that_floods_the_printer_with_pages_is_no_match(tmp_path):
+    canvas, eject = Canvas(50, 50), "systemdict /showpage get exec"
+    canvas.send_postscript(f"{eject} userdict /#copies 0 put {{{eject}}} loop\r")
+    save_picture(canvas.picture, tmp_path / "flood")
+    done, folder = run(tmp_path, tmp_path / "flood")
+    assert folder.run.units[0].jobs[0].attempts[0].error.name == "pagelimit"
+    assert (done.exit_code, statuses(folder)) == (3, ["inconclusive"])
+
+
 def test_a_postscript_error_names_its_command_and_the_run_goes_on(tmp_path):
     for name, code in (("bad", "1 2 frobnicate"), ("good", "")):
         canvas = Canvas(50, 50)

@@ -76,7 +76,7 @@ class _Commands(click.Group):
         click.echo(f"inkproof: {message}", err=True)
         if as_json:
             _print_failure(message, status)
-        ctx.exit(status)
+        raise click.exceptions.Exit(status)
 
 
 def _print_failure(message: str, status: Exit) -> None:

@@ -12,8 +12,8 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH
 from inkproof.harness.page import Page, Pixels
 
-# A4 at 1200 dpi fits in a page, and a hundred sheets at 300 dpi in a file.
-MOST_PIXELS_A_PAGE = 150_000_000
+# A4 and the glass around it at 1200 dpi fit in a page, and a hundred sheets at 300 dpi in a file.
+MOST_PIXELS_A_PAGE = 160_000_000
 MOST_PIXELS_A_FILE = 1_000_000_000
 ASSUMED_DPI = 300.0
 _FORMATS: tuple[str, ...] = ("PNG", "JPEG", "TIFF", "BMP", "PPM")

@@ -15,6 +15,7 @@ _ZLIB_HEADER = b"\x78\x01"
 _NO_FILTER, _UP_FILTER = b"\0", b"\2"
 _GREY, _RGB = 0, 2
 _LONG_RUN = 32
+_ADLER_BASE = 65521
 _INCHES_A_METRE = 39.3701
 
 
@@ -53,9 +54,16 @@ def _deflated(rows: Iterable[bytes], row_size: int) -> Iterator[bytes]:
             # A full flush leaves nothing in the stream that points back across the splice.
             yield stream.flush(zlib.Z_FULL_FLUSH)
             yield many * (repeats // _LONG_RUN) + one * (repeats % _LONG_RUN)
-            for _ in range(repeats):
-                checksum = zlib.adler32(same_again, checksum)
+            checksum = _after_repeats(checksum, repeats, len(same_again))
     yield stream.flush() + checksum.to_bytes(4)
+
+
+def _after_repeats(checksum: int, repeats: int, size: int) -> int:
+    """Adler-32 over rows that are one byte and then zeros, without reading them."""
+    total, running = checksum & 0xFFFF, checksum >> 16
+    step = _UP_FILTER[0]
+    running += size * (repeats * total + step * repeats * (repeats + 1) // 2)
+    return running % _ADLER_BASE << 16 | (total + step * repeats) % _ADLER_BASE
 
 
 def _block(data: bytes) -> bytes:

@@ -1,3 +1,5 @@
+import zlib
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -15,3 +17,5 @@ def test_pillow_reads_back_every_length_of_run(tmp_path, channels):
     with Image.open(tmp_path / "page.PNG") as image:
         assert np.array_equal(image, pixels)
         assert image.info["dpi"] == pytest.approx((160, 144), abs=0.02)
+    stream = (tmp_path / "page.PNG").read_bytes().partition(b"IDAT")[2][:-16]
+    assert len(zlib.decompress(stream)) == pixels.size + len(pixels)  # this checks the checksum

@@ -27,6 +27,7 @@ class Rasteriser:
 
     def __init__(self, pixels: Words, dpi: XY) -> None:
         self._pixels = pixels
+        self.rows_touched = np.zeros(len(pixels), np.bool_)
         self._effort = Effort(pixels.size)
         self._per_point = dpi[0] / POINTS_PER_INCH, dpi[1] / POINTS_PER_INCH
         # A driver magnifies patterns by whole pixels, so that they keep about their screen size.
@@ -162,6 +163,7 @@ class Rasteriser:
         if area.rect.empty:
             return
         under = self._pixels[masks.window_of(area.rect)]
+        self.rows_touched[area.rect.top : area.rect.bottom] = True
         cover = masks.both(area, self._visible()).cover
         cost = GATHERED if ink.size > 1 else 1 if cover is None else MASKED
         plain = paint.mode < Mode.BLEND

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from inkproof.harness.drivers.device import XY
@@ -13,11 +14,13 @@ from inkproof.harness.drivers.player.play import play
 from inkproof.harness.drivers.player.stage import Warn
 from inkproof.harness.drivers.raster.device import Rasteriser
 from inkproof.harness.drivers.raster.iigs import ColourTables
-from inkproof.harness.drivers.raster.transfer import FULL, WORD
+from inkproof.harness.drivers.raster.transfer import FULL, WORD, Words
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Paper
-from inkproof.harness.page import Page
+from inkproof.harness.page import Page, Pixels
 from inkproof.harness.quickdraw.limits import MAX_PAGE_PIXELS
+
+_BAND = 32  # rows
 
 
 def page_size(paper: Paper, dpi: XY) -> tuple[int, int]:
@@ -47,7 +50,19 @@ def draw_page(
         shift = placed.x - frame.left * scale, placed.y - frame.top * scale
         rasteriser.begin_picture(placed.limit, scale, shift)
         play(placed.picture, model, setup, rasteriser, warn, tables.handlers())
+    drawn = rasteriser.rows_touched
     if model.machine == "iigs":
         tables.print_page(pixels, dpi)
-    image = Image.frombuffer("RGBX", (width, height), paper, "raw", "RGBX", 0, 1)
-    return Page(np.asarray(image.convert("RGB" if setup.colour else "L")), dpi)
+        drawn[:] = True  # a table may give the paper itself a colour
+    return Page(_unpacked(paper, top + np.flatnonzero(drawn), colour=setup.colour), dpi)
+
+
+def _unpacked(paper: Words, drawn: NDArray[np.intp], *, colour: bool) -> Pixels:
+    """Only the rows that were drawn on are converted, in bands that fit the processor's cache."""
+    pixels = np.full(paper.shape + (3,) * colour, 255, np.uint8)
+    for start in {int(row) for row in drawn // _BAND * _BAND}:
+        band = paper[start : start + _BAND]
+        image = Image.frombuffer("RGBX", band.shape[::-1], band, "raw", "RGBX", 0, 1)
+        data = image.tobytes("raw", "RGB") if colour else image.convert("L").tobytes()
+        pixels[start : start + _BAND].reshape(-1)[:] = np.frombuffer(data, np.uint8)
+    return pixels

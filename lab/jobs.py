@@ -9,6 +9,20 @@ from inkproof.harness.drivers.document import Document
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.quickdraw import Kind, Picture
+
+_CODE_COMMENTS = (
+    Kind.PostScriptHandle,
+    Kind.PostScriptFile,
+    Kind.TextIsPostScript,
+    Kind.ResourcePS,
+)
+_RUNAWAYS = {
+    "timeout": "does not end",
+    "pagelimit": "ejects sheets without end",
+    "outputlimit": "floods the line with messages",
+}
+_THUMBNAIL_DPI = (18, 18)
 
 
 def setup_for(
@@ -34,6 +48,20 @@ def check_pairing(driver: DriverModel, printer: PrinterModel) -> None:
             f"the driver {driver.name} {makes}, so it cannot drive the printer {printer.name}; "
             f"its usual driver is {printer.default_driver}"
         )
+
+
+def check_one_sheet(
+    job: bytes, picture: Picture, name: str, printer: PrinterModel, paper: Paper
+) -> None:
+    """Tries a picture's own PostScript first, as a real printer would empty its tray or hang."""
+    has_code = any(comment.kind in _CODE_COMMENTS for comment in picture.comments())
+    if not (has_code and isinstance(printer, LaserWriterModel)):
+        return
+    tried = printers.emulate(job, printer, paper, _THUMBNAIL_DPI)
+    error = tried.error.name if tried.error else None
+    if len(tried.pages) > 1 or error in _RUNAWAYS:
+        does = _RUNAWAYS.get(error or "", f"ejects {len(tried.pages)} sheets and not one")
+        raise InputError(f"{name} is not printed, as its PostScript {does}")
 
 
 def make_job(

@@ -19,7 +19,7 @@ from inkproof.harness.printers.ink import page_shape
 from inkproof.harness.printers.laserwriter import encoder as postscript
 from inkproof.harness.quickdraw import load_picture
 from inkproof.harness.scan.files import MOST_PIXELS_A_FILE, load_scans
-from inkproof.lab.jobs import make_job
+from inkproof.lab.jobs import check_one_sheet, make_job
 from inkproof.lab.render import place_on_page
 
 Warn = Callable[[str], None]
@@ -77,7 +77,9 @@ def job_from_file(
         if _is_ready(data, printer, setup):
             return data
         raise InputError(f"{error}; if it is a job for {printer.name}, add --raw") from None
-    return make_job([[place_on_page(picture, driver, setup, warn)]], driver, printer, setup, warn)
+    job = make_job([[place_on_page(picture, driver, setup, warn)]], driver, printer, setup, warn)
+    check_one_sheet(job, picture, str(path), printer, setup.paper)
+    return job
 
 
 def _is_ready(data: bytes, printer: PrinterModel, setup: Setup) -> bool:

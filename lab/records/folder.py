@@ -20,6 +20,7 @@ from inkproof.lab.records.format import FORMAT, Run
 RECORD = "run.json"
 LARGEST_RECORD = 64 << 20
 
+_LARGEST_FILE = 1 << 30  # a colour scan at 1200 dpi is under half of this
 _ID_LETTERS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that a reader takes for another
 # The user has named a bad place. Other failures, such as a full disk, are the bench's.
 _WRONG_PLACE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOENT, errno.ENOTDIR, errno.EEXIST)
@@ -51,6 +52,8 @@ class RunFolder:
 
     def read(self, name: str) -> bytes:
         try:
+            if (self.path / name).stat().st_size > _LARGEST_FILE:
+                raise InputError(f"{self.path / name} is larger than any file that a run holds")
             data = (self.path / name).read_bytes()
         except OSError as error:
             raise InputError(f"{self.path / name}: cannot be read: {error.strerror}") from None

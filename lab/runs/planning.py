@@ -22,7 +22,7 @@ from inkproof.harness.judge.outcomes import Outcome
 from inkproof.harness.printers import LaserWriterModel
 from inkproof.harness.quickdraw import Kind, Picture, write_pict
 from inkproof.lab.bench import PrinterEntry
-from inkproof.lab.jobs import make_job, setup_for
+from inkproof.lab.jobs import check_one_sheet, make_job, setup_for
 from inkproof.lab.macintosh.disks import job_disk
 from inkproof.lab.macintosh.in_runs import RunMacintosh
 from inkproof.lab.records import format as record
@@ -183,6 +183,10 @@ class Planner:
         document = [draft.placements for draft in drafts]
         try:
             data = make_job(document, entry.driver_model, model, setup, warnings.append)
+            for draft in drafts:
+                for placed in draft.placements[1:]:  # the user's picture, after the sheet itself
+                    name = draft.results[0].probe
+                    check_one_sheet(data, placed.picture, name, model, entry.paper_size)
             file = self._folder.add(
                 f"jobs/{code}.{'ps' if entry.driver_model.postscript else 'bin'}", data
             )

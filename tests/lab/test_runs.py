@@ -77,7 +77,32 @@ def test_real_pictures_go_through_the_same_loop(tmp_path):
     assert "qdv_MacDraft.pict: the 3734 by 450 pt frame is reduced to 14% to fit" in done.stderr
 
 
-def test_a_picture_that_floods_the_printer_with_pages_is_no_match(tmp_path):
+@pytest.mark.parametrize(
+    ("code", "does"),
+    [
+        ("showpage", "ejects 2 sheets and not one"),
+        ("{showpage} loop", "ejects sheets without end"),
+        ("{(x) print} loop", "floods the line"),
+    ],
+)
+def test_a_picture_that_would_run_away_with_the_printer_is_not_sent(tmp_path, code, does):
+    canvas = Canvas(50, 50)
+    canvas.send_postscript(code)
+    save_picture(canvas.picture, tmp_path / "wild")
+    bench = write_bench(tmp_path, printer(uri=f"file:{tmp_path}/sent"))
+    for command in (
+        ["run", "--bench", bench, "--out", tmp_path / "runs"],
+        ["print", "--printer", "laserwriter", "--to", f"file:{tmp_path}/sent"],
+    ):
+        done = inkproof(*command, tmp_path / "wild")
+        assert done.exit_code == 2
+        assert f"wild is not printed, as its PostScript {does}" in done.stderr
+    assert not (tmp_path / "sent").exists()
+
+
+def test_a_job_that_floods_the_printer_with_pages_is_no_match(tmp_path, monkeypatch):
+    """A user's own probe, or a Macintosh's job, is not tried beforehand."""
+    monkeypatch.setattr("inkproof.lab.runs.planning.check_one_sheet", lambda *_: None)
     canvas, eject = Canvas(50, 50), "systemdict /showpage get exec"
     canvas.send_postscript(f"{eject} userdict /#copies 0 put {{{eject}}} loop\r")
     save_picture(canvas.picture, tmp_path / "flood")
@@ -209,6 +234,14 @@ def test_a_job_that_was_altered_is_not_trusted(pending, tmp_path):
         job.write(b"\n")
     done = inkproof("judge", "--runs", path, scanned(first, tmp_path / "1.jpg"))
     assert (done.exit_code, "has changed since it was recorded" in done.stderr) == (2, True)
+
+
+def test_a_file_that_has_grown_huge_is_not_read(pending, tmp_path):
+    path, (first, _) = pending
+    with min(path.glob("jobs/*")).open("ab") as job:
+        job.truncate(8 << 30)
+    done = inkproof("judge", "--runs", path, scanned(first, tmp_path / "1.jpg"))
+    assert (done.exit_code, "larger than any file that a run holds" in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
 from inkproof.harness.printers.model import JobError
 
 _MOST_PIXELS = 300_000_000
+_PIXELS_A_SECOND = 5_000_000
 _LARGEST_FILE = 256 << 20
 _COLOUR_MEMORY = 1 << 30
 _BYTES_A_SECOND = 10_000
@@ -146,8 +147,10 @@ def convert(job: bytes, paper: Paper, out: Path, *, dpi: tuple[float, float]) ->
     suffix = out.suffix.lower()
     if suffix not in _DEVICES:
         raise InputError(f"{out}: the name must end in {' or '.join(_DEVICES)}")
-    raw = 3 * math.prod(page_size(paper, dpi)) < 0.9 * _LARGEST_FILE and suffix == ".png"
-    limits = Limits(pages=1, memory=_COLOUR_MEMORY)
+    pixels = math.prod(page_size(paper, dpi))
+    raw = 3 * pixels < 0.9 * _LARGEST_FILE and suffix == ".png"
+    seconds = Limits().seconds_for(len(job)) + pixels // _PIXELS_A_SECOND
+    limits = Limits(seconds, memory=_COLOUR_MEMORY, pages=1)
     arguments = [
         *(_RAW_DEVICE if raw else _DEVICES[suffix]),
         f"-r{dpi[0]:f}x{dpi[1]:f}",

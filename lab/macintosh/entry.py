@@ -48,6 +48,8 @@ class Macintosh(BaseModel):
                 raise ValueError(f"the runner {self.runner} needs a {key}")
         if self.is_apples and not self.disk:
             raise ValueError("stand_in = false needs the disk that holds Apple's driver")
+        if self.command and self.disk and not any("{disk}" in word for word in self.command[1:]):
+            raise ValueError("the record names the disk's driver, so the command must take {disk}")
         if any("\0" in (text or "") for text in (*self.command, self.rom, self.disk, self.xpram)):
             raise ValueError("a path or a command cannot hold a NUL character")
         self._check_link()

@@ -88,8 +88,7 @@ class Machine:
             name = None if self._mac.link_used == SERIAL else parse_uri(printer).name
             disk = system.copy_with(files, (name.object, name.type) if name else None)
         (folder / DISK).write_bytes(disk)
-        version = system.system_version if system else ""
-        return prepare(Launch(self._mac, folder, files, printer, version))
+        return prepare(Launch(self._mac, folder, files, printer, system.major if system else 0))
 
     def _wait(
         self, process: "subprocess.Popen[bytes]", folder: Path, check_stop: Callable[[], None]

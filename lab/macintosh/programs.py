@@ -4,6 +4,7 @@ import os
 import select
 import shutil
 import signal
+import site
 import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -101,5 +102,6 @@ def private_environment(home: Path, display: str | None) -> dict[str, str]:
     """Emulators read and write settings under HOME, and the user's own must stay out of a run."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("XDG_")}
     environment.setdefault("XAUTHORITY", os.path.expanduser("~/.Xauthority"))
+    environment.setdefault("PYTHONUSERBASE", site.getuserbase())  # the relay may be installed there
     environment.pop("WAYLAND_DISPLAY", None)
     return environment | {"HOME": str(home)} | ({"DISPLAY": display} if display else {})

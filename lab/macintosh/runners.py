@@ -23,7 +23,7 @@ LOOSE_FILES = "files"
 _ROM = "mac.rom"
 _PREFERENCES = "basilisk.prefs"
 _XPRAM = ".basilisk_ii_xpram"
-_NO_PORT = "no-port"
+_NO_DEVICE = "no-device"
 _SHARED = "shared"
 
 _KIB = 1024
@@ -32,6 +32,7 @@ _LONGEST_PREFERENCE = 254
 _BASILISK_SETTINGS = {
     "rom": _ROM,
     "disk": DISK,
+    "floppy": _NO_DEVICE,  # the default is the host's floppy drives, for writing too
     "extfs": _SHARED,  # an empty folder; the default is the whole host
     "screen": "win/640/480",
     "ramsize": str(16 * _KIB * _KIB),
@@ -51,7 +52,7 @@ class Launch(NamedTuple):
     folder: Path
     files: hfs.Files
     printer: str
-    system_version: str
+    system_major: int
 
 
 def check_files(mac: Macintosh) -> None:
@@ -113,13 +114,14 @@ def _basilisk(launch: Launch) -> list[str]:
     (folder / _SHARED).mkdir()
     if mac.xpram is not None:
         shutil.copyfile(mac.xpram, folder / _XPRAM)
-    settings = _BASILISK_SETTINGS | (_QUADRA if launch.system_version.startswith("8") else {})
+    settings = _BASILISK_SETTINGS | (_QUADRA if launch.system_major >= 8 else {})
     # Left unset, the two ports are the host's own. The Chooser may have picked either.
     if mac.link_used == SERIAL:
         relay = [sys.executable, "-m", f"{__package__}.relay", launch.printer]
-        port = f"|exec {shlex.join(relay)} 2>/dev/null"
+        # Closing the port sends SIGHUP and drops what is unread, so cat reads while Python starts.
+        port = f"|trap '' HUP; exec 2>/dev/null; cat | {shlex.join(relay)}"
     else:
-        port, settings["ether"] = _NO_PORT, mac.link_used.partition(":")[2]
+        port, settings["ether"] = _NO_DEVICE, mac.link_used.partition(":")[2]
     lines = [f"{key} {value}" for key, value in (settings | _both_ports(port)).items()]
     if any(len(os.fsencode(line)) >= _LONGEST_PREFERENCE or "\n" in line for line in lines):
         raise BenchError(f"the path {sys.executable!r} does not fit Basilisk II's preferences")

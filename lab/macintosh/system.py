@@ -35,7 +35,8 @@ class SystemDisk:
             _check_boots(self._image)
             volume = hfs.read_volume(self._image)
             self._folder, self._system = _find_system(volume)
-            self.system_version = _version(self._system)
+            # The version's text will not do, as a translated System's is like "D1-8.1".
+            self.major = int.from_bytes(self._system.get((b"vers", 1), b"")[:1])
             self._driver = self._find_driver(volume)
             self.driver_name = self._driver[-1]
             self.driver_version = _version(_resources(volume[self._driver]))
@@ -59,7 +60,7 @@ class SystemDisk:
         if printer is not None:
             self._choose(volume[self._driver], *printer)
         boot_blocks = bytearray(self._image[: hfs.BOOT_BLOCKS])
-        if self._is_system_7:
+        if self.major >= 7:
             self._add_startup_item(folder)
             image = hfs.write_volume(volume, _SPARE)
         else:
@@ -71,10 +72,6 @@ class SystemDisk:
             raise InputError(f"the copy of {self._path} is refused: {error}") from None
         # machfs makes new boot blocks and guesses at the Finder's name. These are known to work.
         return bytes(boot_blocks) + image[hfs.BOOT_BLOCKS :]
-
-    @property
-    def _is_system_7(self) -> bool:
-        return self._system.get((b"vers", 1), b"")[:2] >= b"\x07\x00"
 
     def _find_driver(self, volume: hfs.Folder) -> hfs.Where:
         name = hfs.pascal_text(self._system.get((b"STR ", _CHOSEN), b""))

@@ -29,7 +29,7 @@ def system_volume(major=7, driver="Stand-in Writer", startup="Startup Items", ap
     )
     system = [
         (b"boot", 1, boot),
-        vers(major, f"{major}.0"),
+        vers(major, f"D1-{major}.0"),
         (b"STR ", -8192, pascal_string(driver)),
     ]
     papa = b"".join(map(pascal_string, ("Office", "LaserWriter", "Upstairs"))).ljust(103, b"\1")

@@ -2,11 +2,14 @@
 
 import json
 import os
+import select
 import shutil
+import site
 import subprocess
 import sys
 import tempfile
 import time
+import tty
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,10 +22,11 @@ from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
 from inkproof.harness.quickdraw import Canvas
 from inkproof.lab.bench import load_bench
-from inkproof.lab.macintosh import machine
+from inkproof.lab.macintosh import machine, programs
 from inkproof.lab.macintosh.disks import job_disk
 from inkproof.lab.macintosh.entry import Macintosh
 from inkproof.lab.macintosh.runners import Launch, prepare
+from inkproof.lab.macintosh.system import SystemDisk
 from inkproof.lab.records.folder import read_run
 from support.benches import SIMULATED, inkproof, printer, write_bench
 from support.data import need
@@ -164,17 +168,70 @@ def test_mini_vmacs_printer_is_found_by_name_over_ltoudp(lab):
 def test_basilisk_is_given_nothing_of_the_host_and_none_of_the_users_text(lab, link):
     odd = write_rom(lab / "rom\nextfs ", 1024)
     mac = Macintosh(runner="basilisk", program=sys.executable, rom=str(odd), disk="d", link=link)
-    _, option, path = prepare(Launch(mac, lab / "tmp", {}, "serial:/dev/pts/9?a&b", "7.5"))
+    _, option, path = prepare(Launch(mac, lab / "tmp", {}, "serial:/dev/pts/9?a&b", 7))
     settings = dict(line.split(" ", 1) for line in Path(path).read_text().splitlines())
     assert (option, settings["udptunnel"]) == ("--config", "false")
     assert not [*(lab / "tmp" / settings["extfs"]).iterdir()]
     assert (lab / "tmp" / settings["rom"]).read_bytes() == odd.read_bytes()
+    assert not (lab / "tmp" / settings["floppy"]).exists(), "left unset, it is /dev/fd0"
     assert settings["seriala"] == settings["serialb"]
     if link == "serial":
-        assert settings["serialb"].endswith("relay 'serial:/dev/pts/9?a&b' 2>/dev/null")
+        assert settings["serialb"].endswith("relay 'serial:/dev/pts/9?a&b'")
     else:
         assert settings["ether"] == "tap7"
         assert not (lab / "tmp" / settings["serialb"]).exists()
+
+
+def basilisks_settings(lab, printer_uri, major=7):
+    mac = Macintosh(runner="basilisk", program=sys.executable, rom=str(lab / "my rom"), disk="d")
+    *_, path = prepare(Launch(mac, lab / "tmp", {}, printer_uri, major))
+    return dict(line.split(" ", 1) for line in Path(path).read_text().splitlines())
+
+
+@pytest.mark.parametrize(("major", "model"), [(7, None), (8, "14")])
+def test_mac_os_8_is_given_a_quadra_in_any_language(lab, major, model):
+    system = SystemDisk(write_disk(lab / "my disk", system_volume(major)))
+    assert basilisks_settings(lab, "serial:port", system.major).get("modelid") == model
+
+
+def test_the_end_of_a_job_outlasts_basilisks_hang_up(lab):
+    """Basilisk II keeps the master, and makes the slave the command's controlling terminal."""
+    (master, slave), (printer_end, port) = os.openpty(), os.openpty()
+    tty.setraw(slave)
+    os.set_blocking(master, False)
+    command = basilisks_settings(lab, f"serial:{os.ttyname(port)}?flow=none&baud=57600")["serialb"]
+    job, arrived = bytes(range(256)) * 100, bytearray()
+    unsent = bytearray(job)
+
+    def is_all_taken():
+        with suppress(BlockingIOError):
+            del unsent[: os.write(master, unsent)]
+        return not unsent and not select.select([slave], [], [], 0)[0]
+
+    def has_ended():
+        ended = relay.poll() is not None
+        while select.select([printer_end], [], [], 0)[0]:
+            arrived.extend(os.read(printer_end, 4096))
+        return ended
+
+    with subprocess.Popen(
+        ["/bin/sh", "-c", command.removeprefix("|")], preexec_fn=lambda: os.login_tty(slave)
+    ) as relay:
+        taken = eventually(is_all_taken)  # while the printer takes nothing
+        os.close(master)
+        eventually(has_ended)
+        relay.kill()
+    for descriptor in (slave, printer_end, port):
+        os.close(descriptor)
+    assert (taken, relay.returncode) == (True, 0)
+    assert arrived == job
+
+
+def test_a_private_home_does_not_hide_the_users_python_packages(tmp_path):
+    asking = [sys.executable, "-c", "import site; print(site.getuserbase())"]
+    environment = programs.private_environment(tmp_path, None)
+    said = subprocess.check_output(asking, env=environment, text=True, timeout=60)
+    assert said == f"{site.getuserbase()}\n"
 
 
 @pytest.mark.parametrize(
@@ -301,6 +358,7 @@ def test_only_apples_driver_is_evidence_of_a_macintosh(tmp_path, driver, evidenc
         (BASILISK | {"model": "iigs-laserwriter"}, "not a model of a Macintosh driver"),
         (COMMAND | {"rom": "r"}, "takes no rom"),
         (COMMAND | {"stand_in": False}, "needs the disk"),
+        (COMMAND | {"command": ["mac", "{application}"], "disk": "d"}, "must take {disk}"),
     ],
 )
 def test_a_mistake_in_the_bench_is_named(tmp_path, driver, message):

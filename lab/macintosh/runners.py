@@ -26,6 +26,7 @@ _XPRAM = ".basilisk_ii_xpram"
 _NO_DEVICE = "no-device"
 _SHARED = "shared"
 
+_DEVICES = Path("/dev")
 _KIB = 1024
 _ROM_SIZES = {"minivmac": (64, 128, 256, 512), "basilisk": (512, 1024)}  # KiB
 _LONGEST_PREFERENCE = 254
@@ -62,6 +63,8 @@ def check_files(mac: Macintosh) -> None:
     if mac.xpram is not None:
         _read("parameter RAM", mac.xpram)
     _program(mac)
+    if mac.runner == "basilisk" and mac.link_used != SERIAL:
+        _check_ethernet(mac.link_used.partition(":")[2])
     if mac.runner != "command" and not has_screen():
         raise InputError(f"{mac.program_used} needs an X display; set DISPLAY, or install Xvfb")
 
@@ -102,6 +105,16 @@ def _check_rom(rom: bytes, mac: Macintosh) -> None:
         stated, *words = struct.unpack(f">I{len(rom) // 2 - 2}H", rom)
         if stated not in (sum(words[: size * _KIB // 2 - 2]) % 2**32 for size in sizes):
             raise InputError(f"the ROM {mac.rom} fails its checksum")
+
+
+def _check_ethernet(interface: str) -> None:
+    """Basilisk II takes `tap0` for Linux's old ethertap, and starts without a network it lacks."""
+    device = _DEVICES / (interface if interface.startswith("tap") else "sheep_net")
+    if not os.access(device, os.R_OK | os.W_OK):
+        raise InputError(
+            f"Basilisk II reaches {interface} through {device}, which cannot be opened; load its "
+            "sheep_net module, and use an interface whose name does not begin with tap"
+        )
 
 
 def _minivmac(launch: Launch) -> list[str]:

@@ -22,7 +22,7 @@ from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
 from inkproof.harness.quickdraw import Canvas
 from inkproof.lab.bench import load_bench
-from inkproof.lab.macintosh import machine, programs
+from inkproof.lab.macintosh import machine, programs, runners
 from inkproof.lab.macintosh.disks import job_disk
 from inkproof.lab.macintosh.entry import Macintosh
 from inkproof.lab.macintosh.runners import Launch, prepare
@@ -192,6 +192,17 @@ def basilisks_settings(lab, printer_uri, major=7):
 def test_mac_os_8_is_given_a_quadra_in_any_language(lab, major, model):
     system = SystemDisk(write_disk(lab / "my disk", system_volume(major)))
     assert basilisks_settings(lab, "serial:port", system.major).get("modelid") == model
+
+
+@pytest.mark.parametrize(("interface", "device"), [("tap7", "tap7"), ("veth7", "sheep_net")])
+def test_basilisks_ethernet_device_is_checked_first(lab, monkeypatch, interface, device):
+    monkeypatch.setattr(runners, "_DEVICES", lab)
+    files = {"program": sys.executable, "rom": str(lab / "my rom"), "disk": "d"}
+    mac = Macintosh(runner="basilisk", link=f"ethertalk:{interface}", **files)
+    with pytest.raises(InputError, match=f"/{device}, which cannot be opened"):
+        runners.check_files(mac)
+    (lab / device).touch()
+    runners.check_files(mac)
 
 
 def test_the_end_of_a_job_outlasts_basilisks_hang_up(lab):

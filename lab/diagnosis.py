@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, cast
 from urllib.parse import unquote
 
 from inkproof.harness.errors import BenchError, InputError
@@ -22,6 +22,9 @@ from inkproof.lab.printing import check_uri
 from inkproof.lab.virtual import Faults, virtual_printer
 from inkproof.transports import Link, LinkError, Ticket, UriError, open_link
 from inkproof.transports.appletalk import Station, Step, StepError
+
+if TYPE_CHECKING:
+    from inkproof.transports.usb import UsbLink
 
 __all__ = ["Check", "diagnose"]
 
@@ -135,10 +138,22 @@ def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
         yield _Result("it takes a connection")
 
 
+def _device_id(link: "UsbLink") -> _Result:
+    try:
+        fields = link.device_id()
+    except LinkError as error:
+        # Printing needs no ID, and an adapter with an older printer behind it may have none.
+        return _Result(str(error), "warning", "the printer is too old to name itself")
+    return _Result("; ".join(f"{key} {value}" for key, value in fields.items()) or "empty")
+
+
 def _link_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
     yield _Next("open", _OPEN_CAUSES[_scheme(uri)])
     with closing(open_link(uri, Ticket(baud=model.baud, flow=model.flow))) as link:
         yield _Result(uri)
+        if _scheme(uri) == "usb":
+            yield _Next("device ID")
+            yield _device_id(cast("UsbLink", link))
         yield _Next("status", _SILENCE_CAUSE)
         if trouble := link.trouble():
             yield _condition(trouble, trouble)

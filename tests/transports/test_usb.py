@@ -58,6 +58,17 @@ def test_device_id_status_and_replies(host):
     assert host(program, reply="hello")[0].startswith("Test Printer None b'hello'")
 
 
+def test_doctor_shows_the_device_id(host):
+    program = """
+from inkproof.lab.bench import Bench
+from inkproof.lab.diagnosis import diagnose
+bench = Bench(printers={"p": {"model": "imagewriter-ii", "uri": URI}})
+print(*(check for check in diagnose(bench, ["p"]) if check.step == "device ID"))
+"""
+    said, received, _ = host(program)
+    assert ("MDL Test Printer" in said, received) == (True, b"")
+
+
 def test_a_printer_that_stops_mid_write_is_asked_why_and_gets_no_byte_twice(host):
     program = "print_job(JOB, printer_model('imagewriter-ii'), URI, patience=Patience(paper=0))"
     said, received, events = host(program, room=4480)

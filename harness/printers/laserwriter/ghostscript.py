@@ -10,7 +10,7 @@ import tempfile
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -149,8 +149,8 @@ def convert(job: bytes, paper: Paper, out: Path, *, dpi: tuple[float, float]) ->
         raise InputError(f"{out}: the name must end in {' or '.join(_DEVICES)}")
     pixels = math.prod(page_size(paper, dpi))
     raw = 3 * pixels < 0.9 * _LARGEST_FILE and suffix == ".png"
-    seconds = Limits().seconds_for(len(job)) + pixels // _PIXELS_A_SECOND
-    limits = Limits(seconds, memory=_COLOUR_MEMORY, pages=1)
+    usual = Limits(memory=_COLOUR_MEMORY, pages=1)
+    limits = replace(usual, seconds=usual.seconds_for(len(job)) + pixels // _PIXELS_A_SECOND)
     arguments = [
         *(_RAW_DEVICE if raw else _DEVICES[suffix]),
         f"-r{dpi[0]:f}x{dpi[1]:f}",

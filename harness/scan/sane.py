@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import parse_qsl, unquote
@@ -19,6 +20,8 @@ _TROUBLES = {
     9: "the scanner stopped answering; check its cable",
     11: "there is no permission to use the scanner; join the group `scanner`",
 }
+_STATUS_WORDS = {b"busy": 3, b"jammed": 6, b"out of documents": _NO_DOCUMENTS, b"cover is open": 8}
+_OTHER_STATUS = 1
 _OPTION = re.compile(r"(?m)^ {4}--?([\w-]+)(?:\[=\S*\]| (.*?))?(?: \(in .*?\))? \[(.*)\]$")
 _FEEDER = re.compile(r"adf|feeder", re.IGNORECASE)
 # Modes with these words are of one bit, whatever else they are called.
@@ -26,6 +29,8 @@ _ONE_BIT = re.compile(r"diffusion|dither|halftone|line ?art", re.IGNORECASE)
 _LARGEST_SHEET = {"x": 216, "y": 356}  # millimetres: Legal
 _ASKING_SECONDS = 60
 _CANCEL_SECONDS = 10
+_PARKING_SECONDS = 20
+_LOOK_SECONDS = 1
 _MOST_SHEETS = 200
 
 
@@ -113,14 +118,13 @@ class SaneScanner:
         pipe = subprocess.PIPE
         with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe) as child:
             try:
-                output = child.communicate(timeout=seconds)
+                return _outcome(child, seconds)
             except subprocess.TimeoutExpired:
                 raise BenchError(
                     f"the scanner {self.device} did not finish in {seconds:g} s"
                 ) from None
             finally:
                 _cancel(child)
-        return subprocess.CompletedProcess(command, child.returncode, *output)
 
     def _check(self, done: subprocess.CompletedProcess[bytes]) -> None:
         if done.returncode:
@@ -142,6 +146,31 @@ def _mode(choices: str, colour: bool) -> str | None:
     wanted = re.compile("colou?r" if colour else "gr[ae]y", re.IGNORECASE)
     modes = (mode for mode in choices.split("|") if not _ONE_BIT.search(mode))
     return next(filter(wanted.search, modes), None)
+
+
+def _outcome(child: subprocess.Popen[bytes], seconds: float) -> subprocess.CompletedProcess[bytes]:
+    """Some back ends deadlock on closing. By then scanimage has said how the batch ended."""
+    deadline, ended = time.monotonic() + seconds, False
+    while True:
+        try:
+            output = child.communicate(timeout=_LOOK_SECONDS)
+        except subprocess.TimeoutExpired as waiting:
+            said = waiting.stderr or b""
+            if not ended and b"Batch terminated" in said:
+                deadline, ended = min(deadline, time.monotonic() + _PARKING_SECONDS), True
+            if time.monotonic() < deadline:
+                continue
+            if not ended:
+                raise
+            return subprocess.CompletedProcess(child.args, _status_in(said), b"", said)
+        return subprocess.CompletedProcess(child.args, child.returncode, *output)
+
+
+def _status_in(said: bytes) -> int:
+    failure = re.search(rb"scanimage: sane_\w+: (.*)", said)
+    if failure is None:
+        return 0
+    return next((n for words, n in _STATUS_WORDS.items() if words in failure[1]), _OTHER_STATUS)
 
 
 def _cancel(child: subprocess.Popen[bytes]) -> None:

@@ -3,9 +3,11 @@
 import os
 import subprocess
 import time
+from functools import partial
 
 import pytest
 
+from inkproof.harness.errors import BenchError
 from inkproof.harness.scan.sane import SaneScanner
 
 SCANIMAGE = """#!/bin/sh
@@ -18,6 +20,12 @@ case "$*" in
     echo "    -y 0..${length}mm (in steps of 0.1) [297]" ;;
 *) echo "$*" > 001.tiff ;;
 esac
+"""
+STUCK_ON_CLOSING = """#!/bin/sh
+case "$*" in *--all-options*) exit ;; esac
+{deed}
+echo "Batch terminated, 1 page scanned" >&2
+exec sleep 600
 """
 SLOW = """#!/bin/sh
 trap 'echo > cancelled; exit 2' TERM
@@ -43,7 +51,7 @@ def test_settings_are_true_grey_active_and_within_the_feeders_limits(install, tm
 
 def test_an_interrupted_scan_is_cancelled_and_not_killed(install, tmp_path, monkeypatch):
     def interrupt(child, timeout):
-        deadline = time.monotonic() + timeout
+        deadline = time.monotonic() + 60
         while not (tmp_path / "started").exists() and time.monotonic() < deadline:
             time.sleep(0.01)
         raise KeyboardInterrupt
@@ -53,3 +61,16 @@ def test_an_interrupted_scan_is_cancelled_and_not_killed(install, tmp_path, monk
     with pytest.raises(KeyboardInterrupt):
         SaneScanner("stand-in").offers()
     assert (tmp_path / "cancelled").exists()
+
+
+def test_a_back_end_that_hangs_on_closing_loses_neither_sheet_nor_cause(
+    install, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("inkproof.harness.scan.sane._PARKING_SECONDS", 0)
+    scan = partial(SaneScanner("stand-in").scan, tmp_path, dpi=300, colour=False, seconds=60)
+    install(STUCK_ON_CLOSING.format(deed="echo > 001.tiff"))
+    assert scan() == [tmp_path / "001.tiff"]
+    jam = "echo 'scanimage: sane_read: Document feeder jammed' >&2"
+    install(STUCK_ON_CLOSING.format(deed=jam))
+    with pytest.raises(BenchError, match="feeder is jammed"):
+        scan()

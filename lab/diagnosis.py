@@ -19,7 +19,7 @@ from inkproof.lab import appletalk
 from inkproof.lab.bench import BY_HAND, SIMULATED, Bench, PrinterEntry, ScannerEntry
 from inkproof.lab.locks import device_held
 from inkproof.lab.printing import check_uri
-from inkproof.lab.virtual import Faults, virtual_printer
+from inkproof.lab.virtual.of_bench import switched_on
 from inkproof.transports import Link, LinkError, Ticket, UriError, open_link
 from inkproof.transports.appletalk import Station, Step, StepError
 
@@ -103,9 +103,7 @@ def _printer_steps(entry: PrinterEntry, seconds: float) -> _Steps:
     with ExitStack() as stack:
         if entry.started_here:
             yield _Next("virtual printer")
-            faults = Faults(**entry.faults.model_dump()) if entry.faults else None
-            printer = virtual_printer(model, uri.lower(), entry.paper_size, faults=faults)
-            yield _Result(uri := stack.enter_context(printer).uri)
+            yield _Result(uri := stack.enter_context(switched_on(entry)).uri)
         yield _Next("uri", "a run is under way")
         check_uri(uri, model)
         stack.enter_context(device_held(uri, 0))

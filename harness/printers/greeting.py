@@ -10,13 +10,11 @@ from inkproof.harness.printers.imagewriter.commands import SELF_ID
 from inkproof.harness.printers.imagewriter.dialogue import IDENTITY
 from inkproof.harness.printers.imagewriter.models import ImageWriterModel
 from inkproof.harness.printers.laserwriter.messages import LineReader, fields, printer_error
-from inkproof.harness.printers.laserwriter.serial_channel import STATUS_REQUEST
+from inkproof.harness.printers.laserwriter.serial_channel import SEVEN_BITS, STATUS_REQUEST
 from inkproof.harness.printers.model import PrinterModel
 from inkproof.harness.printers.stylewriter import commands
 from inkproof.harness.printers.stylewriter.dialogue import ERROR_CAUSES
 from inkproof.harness.printers.stylewriter.models import StyleWriterModel
-
-_SEVEN_BITS = bytes(range(128)) * 2
 
 
 class Greeting(NamedTuple):
@@ -37,7 +35,7 @@ def greeting_for(model: PrinterModel) -> Greeting | None:
 
 
 def _read_status(heard: bytes) -> Report | None:
-    for line in LineReader().feed(heard.translate(_SEVEN_BITS)):
+    for line in LineReader().feed(heard.translate(SEVEN_BITS)):
         if status := fields(line).get("status"):
             return Report(f"status: {status}", printer_error(line))
     return None

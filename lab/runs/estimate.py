@@ -15,7 +15,6 @@ from inkproof.lab.runs.planning import Planner
 # Seconds that the mechanism needs for a page of graphics, however fast the link. These are rough:
 # owners report 4 to 6 minutes on an ImageWriter II, and about one on the first StyleWriter.
 _PAGE_SECONDS = {"laserwriter": 20, "imagewriter": 240, "stylewriter": 90}
-_USUAL_BAUD = {"stylewriter": 57600}
 _BITS_A_BYTE = 10
 
 
@@ -43,10 +42,10 @@ def estimate(
     with TemporaryDirectory(prefix="inkproof-") as place, new_run(Path(place)) as folder:
         jobs = [job for job in Planner(folder, name, entry).add_probes(probes) if job.file]
         sizes = [len(folder.read(job.file)) for job in jobs if job.file]
-    family = entry.printer_model.family
-    page = _PAGE_SECONDS[family]
+    model = entry.printer_model
+    page = _PAGE_SECONDS[model.family]
     named = re.search(r"baud=([1-9]\d*)", entry.uri)
-    baud = int(named[1]) if named else _USUAL_BAUD.get(family, 9600)
+    baud = int(named[1]) if named else model.baud
     on_serial = entry.uri.lower().startswith(("serial:", "rfc2217:", "virtual:serial"))
     seconds = pictures * page + sum(
         max(len(job.sheets) * page, on_serial * size * _BITS_A_BYTE / baud)

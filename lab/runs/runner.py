@@ -18,10 +18,6 @@ from inkproof.lab.runs.planning import Planner, tool_versions
 from inkproof.lab.runs.sending import Sender
 
 
-class _StoppedError(BenchError):
-    pass
-
-
 @contextmanager
 def start_run(
     bench: Bench, parent: Path, request: record.Request | None = None
@@ -141,4 +137,4 @@ class Runner:
 
     def _check_stop(self) -> None:
         if self._stop.is_set():
-            raise _StoppedError("interrupted")
+            raise BenchError("interrupted")

@@ -14,7 +14,8 @@ from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import read_key
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.shared_stations import station_held
-from inkproof.lab.virtual import Faults, VirtualPrinter, virtual_printer
+from inkproof.lab.virtual import VirtualPrinter
+from inkproof.lab.virtual.of_bench import switched_on
 from inkproof.transports.appletalk import Station
 
 _LOCK_WAIT = 10
@@ -39,12 +40,7 @@ class Sender:
     def open(self, stack: ExitStack) -> None:
         entry = self._entry
         if entry.started_here:
-            faults = Faults(**entry.faults.model_dump()) if entry.faults else None
-            self._virtual = stack.enter_context(
-                virtual_printer(
-                    entry.printer_model, entry.uri.lower(), entry.paper_size, faults=faults
-                )
-            )
+            self._virtual = stack.enter_context(switched_on(entry))
             self._uri = self._virtual.uri
         if is_appletalk(self._uri):
             self._station = stack.enter_context(station_held(self._uri, _LOCK_WAIT))

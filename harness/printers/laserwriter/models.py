@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from inkproof.harness.geometry import A4, LEGAL, LETTER, Box, Paper
 from inkproof.harness.printers.model import PrinterModel
 
+LEVEL_1_PATH_LIMIT = 1500
+
 
 @dataclass(frozen=True, kw_only=True)
 class LaserWriterModel(PrinterModel):
@@ -66,7 +68,7 @@ LASERWRITERS = (
         dpi=(300, 300),
         screen=60,
         fonts=_FONTS_13,
-        path_limit=1500,
+        path_limit=LEVEL_1_PATH_LIMIT,
         free_memory=173_936,
         wait_timeout=30,
         areas=_areas((18, 8, 593, 784), (17, 22, 578, 820), (65, 37, 547, 972)),
@@ -80,7 +82,7 @@ LASERWRITERS = (
         dpi=(300, 300),
         screen=60,
         fonts=_FONTS_35,
-        path_limit=1500,
+        path_limit=LEVEL_1_PATH_LIMIT,
         free_memory=172_872,
         wait_timeout=30,
         areas=_areas(
@@ -96,7 +98,7 @@ LASERWRITERS = (
         dpi=(300, 300),
         screen=60,
         fonts=_FONTS_35,
-        path_limit=1500,
+        path_limit=LEVEL_1_PATH_LIMIT,
         free_memory=434_204,
         wait_timeout=40,
         areas=_areas((15, 8, 597, 784), (13, 10, 577, 832), (15, 8, 597, 1000)),

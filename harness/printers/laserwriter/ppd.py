@@ -5,7 +5,11 @@ from pathlib import Path
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import PAPERS, Box, Paper
-from inkproof.harness.printers.laserwriter.models import LaserWriterModel, imageable_box
+from inkproof.harness.printers.laserwriter.models import (
+    LEVEL_1_PATH_LIMIT,
+    LaserWriterModel,
+    imageable_box,
+)
 
 # *Keyword Option/Translation: value. A quoted value may run over several lines. Nothing before
 # the colon gives back what it took, or a long line without one would take minutes.
@@ -15,7 +19,6 @@ _ENTRY = re.compile(
 )
 _NUMBER = re.compile(r"-?\d{1,10}(?:\.\d+)?")
 _LARGEST_FILE = 4 << 20
-_LEVEL_1_PATH_LIMIT = 1500
 
 _Entries = dict[tuple[str, str], str]
 
@@ -44,7 +47,7 @@ def read_ppd(path: Path | str) -> LaserWriterModel:
         dpi=(int(dpi[0]), int(dpi[-1])),
         screen=round(numbers("ScreenFreq", 60)[0]),
         fonts=fonts | {"Courier"},  # what a printer falls back on
-        path_limit=_LEVEL_1_PATH_LIMIT if level == 1 else None,
+        path_limit=LEVEL_1_PATH_LIMIT if level == 1 else None,
         free_memory=int(numbers("FreeVM", 173_936)[0]),
         # In a PPD, zero is "for ever".
         wait_timeout=int(numbers("SuggestedWaitTimeout", 30)[0]) or 300,

@@ -14,9 +14,9 @@ from random import Random
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from inkproof.transports.appletalk import PapLink, PapServer, Station, VirtualTashTalk
-from inkproof.transports.appletalk.bus import wire_seconds
-from inkproof.transports.appletalk.llap import CTS, RTS
-from inkproof.transports.appletalk.pap import PACKET_SIZE
+from inkproof.transports.appletalk.cable.bus import wire_seconds
+from inkproof.transports.appletalk.cable.llap import CTS, RTS
+from inkproof.transports.appletalk.sessions.pap import PACKET_SIZE
 from support.appletalk_jobs import LASERWRITER, digest, print_job, serve_digests
 
 HEADERS = 3 + 5 + 8  # LLAP, short DDP and ATP

@@ -24,7 +24,7 @@ from inkproof.harness.judge.doubts import doubt
 from inkproof.harness.judge.overlay import difference_image
 from inkproof.harness.printers import emulate, printer_model
 from inkproof.harness.scan.simulator import OFFICE, TYPICAL, WORN, simulate_scan
-from inkproof.lab.jobs import make_job, setup_for
+from inkproof.lab.printing.picture_jobs import make_job, setup_for
 from inkproof.lab.runs.verdicts import judge_probe
 
 # The model, and whether it prints in colour.

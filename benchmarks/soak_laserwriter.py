@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
-from inkproof.lab.printing import print_job
+from inkproof.lab.printing.delivery import print_job
 from inkproof.lab.virtual import virtual_printer
 from inkproof.transports.appletalk import Station, parse_uri
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from inkproof.harness.errors import BenchError
-from inkproof.transports.appletalk.names import ANY
+from inkproof.transports.appletalk.basics.names import ANY
 from inkproof.transports.appletalk.uri import parse_link, parse_uri
 
 _RETRY_SECONDS = 0.1

@@ -14,7 +14,7 @@ from inkproof.harness.geometry import LETTER
 from inkproof.harness.judge.marks import SHEET
 from inkproof.harness.printers import PRINTERS
 from inkproof.harness.quickdraw import Kind
-from inkproof.lab.render import render
+from inkproof.lab.pictures.rendering import render
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 PICTURED = ("laserwriter", "stylewriter")

@@ -8,8 +8,8 @@ from functools import partial
 from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers import RasterModel
+from inkproof.harness.printers.device import Faults, FinishedJob, Tray
 from inkproof.harness.printers.ink import Patch, Press
-from inkproof.lab.virtual.device import Faults, FinishedJob, Tray
 
 _LONGEST_KEPT_JOB = 64 << 20
 _MOST_KEPT_PAGES = 100

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.lab.appletalk import family_of
+from inkproof.lab.printing.over_appletalk import family_of
 from inkproof.transports import LinkError
 from inkproof.transports.appletalk import Entity, Name, PrinterUri, Station, StepError
 from inkproof.transports.appletalk.uri import parse_link

@@ -15,11 +15,11 @@ from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript
 from inkproof.harness.printers.laserwriter.messages import PASSING
 from inkproof.harness.scan.folder import WatchedFolder
 from inkproof.harness.scan.sane import SaneScanner
-from inkproof.lab import appletalk
-from inkproof.lab.bench import BY_HAND, SIMULATED, Bench, PrinterEntry, ScannerEntry
+from inkproof.lab.bench.file import BY_HAND, SIMULATED, Bench, PrinterEntry, ScannerEntry
+from inkproof.lab.bench.stand_ins import switched_on
 from inkproof.lab.locks import device_held
-from inkproof.lab.printing import check_uri
-from inkproof.lab.virtual.of_bench import switched_on
+from inkproof.lab.printing import over_appletalk
+from inkproof.lab.printing.delivery import check_uri
 from inkproof.transports import Link, LinkError, Ticket, UriError, open_link
 from inkproof.transports.appletalk import Station, Step, StepError
 
@@ -111,7 +111,7 @@ def _printer_steps(entry: PrinterEntry, seconds: float) -> _Steps:
 
 
 def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
-    target = appletalk.printer_uri(uri, model)
+    target = over_appletalk.printer_uri(uri, model)
     yield _Next(Step.ADAPTER)
     with Station(target.link) as station:
         yield _Result(target.link)
@@ -120,7 +120,7 @@ def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
         where = f"zone {station.zone}" if station.router else "no router"
         yield _Result(f"{address.network}.{address.node}, {where}")
         yield _Next(Step.LOOK_UP)
-        printer = appletalk.find_printer(station, target, model, seconds)
+        printer = over_appletalk.find_printer(station, target, model, seconds)
         yield _Result(f"{printer.name} at {printer.address}{' (fixed)' * bool(target.address)}")
         yield _Next(Step.ECHO)
         try:
@@ -132,7 +132,7 @@ def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
         status = station.status(printer, seconds)
         yield _condition(status.text, status.trouble)
         yield _Next(Step.OPEN)
-        appletalk.connect(station, target, printer, seconds).close()
+        over_appletalk.connect(station, target, printer, seconds).close()
         yield _Result("it takes a connection")
 
 

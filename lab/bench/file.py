@@ -25,8 +25,8 @@ from inkproof.harness.drivers import DRIVERS, DriverModel, driver_model
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import PAPERS, Paper, paper_named
 from inkproof.harness.printers import PRINTERS, PrinterModel, printer_model
-from inkproof.lab.jobs import check_pairing, setup_for
-from inkproof.lab.macintosh.entry import Macintosh
+from inkproof.lab.bench.macintosh import Macintosh
+from inkproof.lab.printing.picture_jobs import check_pairing, setup_for
 
 SIMULATED = "simulated"
 BY_HAND = "files"

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 
 from inkproof.harness.printers import PRINTERS
-from inkproof.lab.discovery import Found
+from inkproof.lab.bench.discovery import Found
 
 _USUAL_MODELS = {
     "laserwriter": "laserwriter-iint",

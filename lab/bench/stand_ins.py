@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager
 
-from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.virtual import Faults, VirtualPrinter, virtual_printer
 
 

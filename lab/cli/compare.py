@@ -10,7 +10,7 @@ from inkproof.harness.geometry import paper_named
 from inkproof.lab.cli._shared import Exit, json_option, paper_option, print_json, warn
 
 if TYPE_CHECKING:
-    from inkproof.lab.comparing import Comparison
+    from inkproof.lab.reading.any_page import Comparison
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _NUMBER = click.IntRange(min=1)
@@ -49,7 +49,7 @@ def command(
       inkproof compare form.pdf pile.tif --page 2 --scan-page 4 --json
     """
     from inkproof.harness.scan.files import load_scans
-    from inkproof.lab.comparing import compare_pages, load_original
+    from inkproof.lab.reading.any_page import compare_pages, load_original
 
     if diff and diff.suffix.lower() not in _ENDINGS:
         raise InputError(f"{diff}: the name must end in one of {', '.join(_ENDINGS)}")

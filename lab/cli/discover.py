@@ -26,7 +26,7 @@ def command(links: tuple[str, ...], wait: float, as_json: bool) -> None:
       inkproof discover
       inkproof discover --link tashtalk:/dev/ttyUSB0 --link ltoudp
     """
-    from inkproof.lab.discovery import discover
+    from inkproof.lab.bench.discovery import discover
 
     found, problems = discover(links, seconds=wait)
     if as_json:

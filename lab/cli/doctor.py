@@ -35,8 +35,8 @@ def command(path: Path, names: tuple[str, ...], wait: float, as_json: bool) -> N
       inkproof doctor --bench bench.toml
       inkproof doctor --bench bench.toml --printer studio --wait 30
     """
-    from inkproof.lab.bench import load_bench
-    from inkproof.lab.diagnosis import Check, diagnose
+    from inkproof.lab.bench.doctor import Check, diagnose
+    from inkproof.lab.bench.file import load_bench
 
     checks: list[Check] = []
     for check in diagnose(load_bench(path), names, seconds=wait):

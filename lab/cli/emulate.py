@@ -41,7 +41,7 @@ def command(
       inkproof emulate job.ps --printer laserwriter-iint -o page-%d.png
       inkproof emulate job.prn --printer imagewriter-ii --dots --dpi 80x72 -o page-%d.png
     """
-    from inkproof.lab.sources import check_not_a_document, read_whole
+    from inkproof.lab.printing.file_jobs import check_not_a_document, read_whole
 
     model = printer_model(printer)
     if Path(out).suffix.lower() not in _ENDINGS:

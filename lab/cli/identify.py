@@ -29,8 +29,8 @@ def command(scans: tuple[Path, ...], printer: str | None, paper: str, as_json: b
       inkproof sheets --survey --out sheets
       inkproof identify scan.png
     """
-    from inkproof.lab.identifying import identify
     from inkproof.lab.macintosh.captured import page_loader
+    from inkproof.lab.reading.driver_survey import identify
 
     load = page_loader(printer, paper)
     found = identify(page for path in scans for page in load(path)[0])

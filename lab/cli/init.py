@@ -14,8 +14,8 @@ from inkproof.lab.cli._shared import json_option, print_json, warn
 @json_option
 def command(file: Path, links: tuple[str, ...], as_json: bool) -> None:
     """Write a first bench file from what `discover` finds."""
-    from inkproof.lab.discovery import discover
-    from inkproof.lab.first_bench import first_bench
+    from inkproof.lab.bench.discovery import discover
+    from inkproof.lab.bench.first_file import first_bench
 
     if file.exists():
         raise InputError(f"{file} is there already; give another name")

@@ -15,7 +15,7 @@ from inkproof.lab.cli._shared import json_option, print_json, resource_id_option
 def command(pict: Path, each: bool, resource_id: int | None, as_json: bool) -> None:
     """List a picture's comments, who honours them, and their misuse."""
     from inkproof.harness.quickdraw import load_picture
-    from inkproof.lab.inspection import describe, inspect_picture
+    from inkproof.lab.pictures.description import describe, inspect_picture
 
     found = inspect_picture(load_picture(pict, resource=resource_id), each=each)
     if as_json:

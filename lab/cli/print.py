@@ -51,10 +51,10 @@ def command(
       inkproof print job.ps --printer laserwriter --to 'pap://Studio?link=ltoudp'
     """
     from inkproof.harness.drivers import driver_model
-    from inkproof.lab.appletalk import is_appletalk
-    from inkproof.lab.jobs import setup_for
-    from inkproof.lab.printing import print_job
-    from inkproof.lab.sources import job_from_file, read_job
+    from inkproof.lab.printing.delivery import print_job
+    from inkproof.lab.printing.file_jobs import job_from_file, read_job
+    from inkproof.lab.printing.over_appletalk import is_appletalk
+    from inkproof.lab.printing.picture_jobs import setup_for
 
     model = printer_model(printer)
     setup = setup_for(

@@ -43,7 +43,7 @@ def command(
     from inkproof.harness.drivers import Setup, driver_model
     from inkproof.harness.geometry import paper_named
     from inkproof.harness.quickdraw import load_picture
-    from inkproof.lab.render import render
+    from inkproof.lab.pictures.rendering import render
 
     model = driver_model(driver)
     setup = Setup(paper_named(paper), colour=not grey, resources=resources, title=pict.name)

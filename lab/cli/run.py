@@ -12,7 +12,7 @@ from inkproof.lab.cli._runs import conclude, out_option, select_option
 from inkproof.lab.cli._shared import json_option, print_json, resources_option
 
 if TYPE_CHECKING:
-    from inkproof.lab.bench import Bench
+    from inkproof.lab.bench.file import Bench
 
 
 @click.command("run")
@@ -52,7 +52,7 @@ def command(
       inkproof run --bench bench.toml --printer studio -k "dash or 182"
       inkproof run --bench bench.toml drawing.pict
     """
-    from inkproof.lab.bench import load_bench
+    from inkproof.lab.bench.file import load_bench
     from inkproof.lab.runs.attendant import Attendant
     from inkproof.lab.runs.whole import resume_run, run_bench
 

@@ -71,7 +71,7 @@ def command(
       inkproof serve --printer laserwriter --on lpd://127.0.0.1:5515/lp --out jobs
       inkproof serve --printer laserwriter-iint --on 'pap://Studio?link=ltoudp' --out jobs
     """
-    from inkproof.lab.printing import check_uri
+    from inkproof.lab.printing.delivery import check_uri
     from inkproof.lab.virtual import Faults, can_relay, virtual_printer
 
     model = printer_model(printer)
@@ -141,7 +141,7 @@ def _save(job: FinishedJob, out: Path) -> str:
 
 
 def _forward(job: FinishedJob, model: PrinterModel, uri: str, name: str) -> None:
-    from inkproof.lab.printing import print_job
+    from inkproof.lab.printing.delivery import print_job
 
     try:
         receipt = print_job(job.data, model, uri, name=name, attention=warn, raw=True)

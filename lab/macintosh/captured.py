@@ -9,7 +9,7 @@ from inkproof.harness.page import Page
 from inkproof.harness.printers import PrinterModel, emulate, printer_model
 from inkproof.harness.scan.files import load_scans
 from inkproof.lab.macintosh.spooler import made_harmless
-from inkproof.lab.sources import read_job
+from inkproof.lab.printing.file_jobs import read_job
 
 # With nothing said of the printer, the one that refuses least.
 _FOR_POSTSCRIPT = "laserwriter-select-360"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from inkproof.harness.errors import BenchError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import LaserWriterModel, PrinterModel
-from inkproof.lab.macintosh.entry import PRIVATE_CABLE, SERIAL
+from inkproof.lab.bench.macintosh import PRIVATE_CABLE, SERIAL
 from inkproof.lab.macintosh.spooler import Spool, made_harmless, spooling
 from inkproof.lab.virtual import FinishedJob, virtual_printer
 from inkproof.transports import LinkError

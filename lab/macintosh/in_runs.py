@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.macintosh.machine import Machine
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder

@@ -15,10 +15,10 @@ from tempfile import TemporaryDirectory
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import PrinterModel
+from inkproof.lab.bench.macintosh import SERIAL, Macintosh
 from inkproof.lab.macintosh import hfs, programs
 from inkproof.lab.macintosh.application import RESULTS
 from inkproof.lab.macintosh.catching import catching
-from inkproof.lab.macintosh.entry import SERIAL, Macintosh
 from inkproof.lab.macintosh.results import (
     POSTSCRIPT_ERROR,
     Results,

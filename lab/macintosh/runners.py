@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from inkproof.harness.errors import BenchError, InputError
+from inkproof.lab.bench.macintosh import SERIAL, Macintosh
 from inkproof.lab.macintosh import hfs
 from inkproof.lab.macintosh.application import APPLICATION
-from inkproof.lab.macintosh.entry import SERIAL, Macintosh
 from inkproof.lab.macintosh.programs import has_screen
 
 # Inside the private folder. The user's files are copied to these names, so that none of the

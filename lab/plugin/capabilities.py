@@ -3,7 +3,7 @@
 from inkproof.harness.errors import InputError
 from inkproof.harness.printers import PRINTERS
 from inkproof.harness.quickdraw import Kind
-from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.bench.file import PrinterEntry
 
 _COMMENTS = {kind.name.lower(): kind for kind in Kind} | {str(int(kind)): kind for kind in Kind}
 

@@ -10,7 +10,7 @@ from inkproof.fixtures.probe import Probe
 from inkproof.harness.errors import BenchError
 from inkproof.harness.judge.measures import Measure
 from inkproof.harness.quickdraw import Canvas, Picture
-from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.records.format import Result, Unit
 from inkproof.lab.runs.runner import Runner
 from inkproof.lab.runs.summary import reason_of

@@ -9,7 +9,7 @@ import pytest
 
 from inkproof.fixtures.probe import Probe
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.lab.bench import load_bench
+from inkproof.lab.bench.file import load_bench
 from inkproof.lab.plugin.capabilities import lack
 from inkproof.lab.plugin.printer import BenchPrinter
 from inkproof.lab.plugin.terminal import TerminalAttendant

@@ -20,7 +20,7 @@ from inkproof.harness.printers.dialogue import (
 from inkproof.harness.printers.imagewriter import vetting
 from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
 from inkproof.harness.printers.laserwriter.serial_channel import check_harmless
-from inkproof.lab import appletalk
+from inkproof.lab.printing import over_appletalk
 from inkproof.transports import Link, LinkError, Ticket, Transfer, UriError, link_class, open_link
 from inkproof.transports.appletalk import AppleTalkLink, Station
 from inkproof.transports.serial_settings import parse_settings
@@ -84,8 +84,10 @@ def print_job(
         with ExitStack() as stack:
             log = stack.enter_context(wire_log.open("w", buffering=1)) if wire_log else None
             link = stack.enter_context(
-                appletalk.connection(uri, model, patience, listeners.attention, station, capture)
-                if appletalk.is_appletalk(uri)
+                over_appletalk.connection(
+                    uri, model, patience, listeners.attention, station, capture
+                )
+                if over_appletalk.is_appletalk(uri)
                 else closing(open_link(uri, Ticket(name, len(job), model.baud, model.flow)))
             )
             stack.callback(lambda: _note_retries(link, receipt))
@@ -138,8 +140,8 @@ def _note_retries(link: Link, receipt: Receipt) -> None:
 
 
 def _check_channel(channel: str | None, model: PrinterModel, uri: str) -> None:
-    if appletalk.is_appletalk(uri):
-        appletalk.printer_uri(uri, model)
+    if over_appletalk.is_appletalk(uri):
+        over_appletalk.printer_uri(uri, model)
     if model.needs_dialogue and channel == "spool":
         raise InputError(
             f"{model.name} has to be asked for room as it prints, so it needs a two-way link, "
@@ -200,7 +202,7 @@ def _converse(dialogue: Dialogue, wire: _Wire, listeners: _Listeners, patience: 
             if isinstance(event, Attention):
                 listeners.attention(event.cause)
             if isinstance(event, Errand):
-                appletalk.run_errand(event, wire.link, patience)
+                over_appletalk.run_errand(event, wire.link, patience)
     finally:
         # Left open, half a job would take the start of the next one for its own end.
         if dialogue.mid_job:

@@ -19,8 +19,8 @@ from inkproof.harness.printers.ink import page_shape
 from inkproof.harness.printers.laserwriter import encoder as postscript
 from inkproof.harness.quickdraw import load_picture
 from inkproof.harness.scan.files import MOST_PIXELS_A_FILE, load_scans
-from inkproof.lab.jobs import check_one_sheet, make_job
-from inkproof.lab.render import place_on_page
+from inkproof.lab.pictures.rendering import place_on_page
+from inkproof.lab.printing.picture_jobs import check_one_sheet, make_job
 
 Warn = Callable[[str], None]
 

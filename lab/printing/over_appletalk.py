@@ -20,7 +20,7 @@ from inkproof.transports.appletalk import (
     StepError,
     parse_uri,
 )
-from inkproof.transports.appletalk.names import ADSP_TYPES, ANY, IMAGEWRITER_TYPES, is_one_of
+from inkproof.transports.appletalk.basics.names import ADSP_TYPES, ANY, IMAGEWRITER_TYPES, is_one_of
 
 FAMILY_TYPES = {
     "laserwriter": ("LaserWriter",),

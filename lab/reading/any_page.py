@@ -117,7 +117,7 @@ def _inches(page: Page) -> float:
 
 def _postscript_page(path: Path, number: int, paper: Paper) -> Page:
     from inkproof.harness.printers import emulate, printer_model
-    from inkproof.lab.sources import read_job
+    from inkproof.lab.printing.file_jobs import read_job
 
     model = printer_model(_POSTSCRIPT_PRINTER)
     emulation = emulate(read_job(path), model, paper, (ASSUMED_DPI, ASSUMED_DPI))

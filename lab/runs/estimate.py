@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from inkproof.fixtures.probe import Probe
-from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.records.folder import new_run
 from inkproof.lab.runs.planning import Planner
 

@@ -21,14 +21,14 @@ from inkproof.harness.judge.measures import Measure
 from inkproof.harness.judge.outcomes import Outcome
 from inkproof.harness.printers import LaserWriterModel
 from inkproof.harness.quickdraw import Kind, Picture, write_pict
-from inkproof.lab.bench import PrinterEntry
-from inkproof.lab.jobs import check_one_sheet, make_job, setup_for
+from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.macintosh.disks import job_disk
 from inkproof.lab.macintosh.in_runs import RunMacintosh
+from inkproof.lab.pictures.rendering import place_within
+from inkproof.lab.printing.picture_jobs import check_one_sheet, make_job, setup_for
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import Key, write_key
-from inkproof.lab.render import place_within
 
 _PICTURE_AREA = CONTENT.inset(4, 4)
 _LIBRARIES = ("inkproof", "numpy", "opencv-python-headless", "pillow", "pyserial")

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.lab.bench import SIMULATED, Bench
+from inkproof.lab.bench.file import SIMULATED, Bench
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder, new_run
 from inkproof.lab.runs import scanning

@@ -16,7 +16,7 @@ from inkproof.harness.page import Page
 from inkproof.harness.scan.folder import WatchedFolder
 from inkproof.harness.scan.sane import SaneScanner, scanned_sheets
 from inkproof.harness.scan.simulator import simulate_scan
-from inkproof.lab.bench import ScannerEntry
+from inkproof.lab.bench.file import ScannerEntry
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.format import ScanKind
 from inkproof.lab.runs.attendant import Attendant

@@ -4,18 +4,18 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from inkproof.harness.page import Page
-from inkproof.lab.appletalk import is_appletalk
-from inkproof.lab.bench import PrinterEntry
+from inkproof.lab.bench.file import PrinterEntry
+from inkproof.lab.bench.stand_ins import switched_on
 from inkproof.lab.locks import device_held
 from inkproof.lab.macintosh.in_runs import RunMacintosh
-from inkproof.lab.printing import Patience, PrintError, Receipt, print_job
+from inkproof.lab.printing.delivery import Patience, PrintError, Receipt, print_job
+from inkproof.lab.printing.over_appletalk import is_appletalk
+from inkproof.lab.printing.shared_nodes import station_held
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import read_key
 from inkproof.lab.runs.attendant import Attendant
-from inkproof.lab.shared_stations import station_held
 from inkproof.lab.virtual import VirtualPrinter
-from inkproof.lab.virtual.of_bench import switched_on
 from inkproof.transports.appletalk import Station
 
 _LOCK_WAIT = 10

@@ -9,7 +9,7 @@ from inkproof.fixtures import catalogue
 from inkproof.fixtures.probe import Probe
 from inkproof.harness.errors import InputError
 from inkproof.harness.quickdraw import load_picture
-from inkproof.lab.bench import Bench
+from inkproof.lab.bench.file import Bench
 from inkproof.lab.records.folder import RunFolder, open_run
 from inkproof.lab.records.format import Request
 from inkproof.lab.runs.attendant import Attendant

@@ -5,8 +5,8 @@ import time
 from contextlib import ExitStack, closing
 
 from inkproof.harness.errors import BenchError
-from inkproof.lab.virtual.device import Card, Faults, or_never
-from inkproof.lab.virtual.relay import Relay
+from inkproof.harness.printers.device import Card, Faults, or_never
+from inkproof.lab.virtual.pap_relay import Relay
 from inkproof.lab.virtual.station import Watch
 from inkproof.transports import LinkError
 from inkproof.transports.appletalk import (

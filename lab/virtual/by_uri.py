@@ -7,14 +7,14 @@ from typing import NamedTuple
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import PrinterModel, emulate
-from inkproof.lab.appletalk import printer_uri
-from inkproof.lab.virtual.appletalk import OWN_CABLE, AppleTalkStation
-from inkproof.lab.virtual.device import Card, Device, Faults, FinishedJob
+from inkproof.harness.printers.device import Card, Device, Faults, FinishedJob
+from inkproof.lab.printing.over_appletalk import printer_uri
+from inkproof.lab.virtual.appletalk_station import OWN_CABLE, AppleTalkStation
 from inkproof.lab.virtual.lines import Line, PortLine, Rfc2217Line, SocketLine
 from inkproof.lab.virtual.listener import Listener
-from inkproof.lab.virtual.port import SerialStation
 from inkproof.lab.virtual.print_server import PrintServer
 from inkproof.lab.virtual.pty_line import PtyLine
+from inkproof.lab.virtual.serial_station import SerialStation
 from inkproof.lab.virtual.station import Station
 from inkproof.transports import LinkError, Ticket, UriError
 from inkproof.transports.serial import parse_uri

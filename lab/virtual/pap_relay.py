@@ -3,8 +3,8 @@
 from collections import deque
 from contextlib import ExitStack, suppress
 
-from inkproof.lab.appletalk import connect
-from inkproof.lab.virtual.device import Card
+from inkproof.harness.printers.device import Card
+from inkproof.lab.printing.over_appletalk import connect
 from inkproof.transports.appletalk import (
     CardStatus,
     Chunk,

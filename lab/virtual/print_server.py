@@ -8,7 +8,7 @@ from typing import Protocol
 from inkproof.harness.errors import InputError
 from inkproof.harness.page import Page
 from inkproof.harness.printers import Emulation
-from inkproof.lab.virtual.device import Faults, FinishedJob, Tray, or_never
+from inkproof.harness.printers.device import Faults, FinishedJob, Tray, or_never
 from inkproof.lab.virtual.listener import Listener
 from inkproof.lab.virtual.station import Watch
 from inkproof.transports.lpd_protocol import LpdReceiver

@@ -9,12 +9,12 @@ from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers.device import Faults, FinishedJob
 from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript
-from inkproof.lab.virtual.appletalk import AppleTalkStation
-from inkproof.lab.virtual.device import Faults, FinishedJob
-from inkproof.lab.virtual.relay import can_relay
+from inkproof.lab.virtual.appletalk_station import AppleTalkStation
+from inkproof.lab.virtual.by_uri import Unit, open_station
+from inkproof.lab.virtual.pap_relay import can_relay
 from inkproof.lab.virtual.station import Station
-from inkproof.lab.virtual.stations import Unit, open_station
 
 _SETTLE_SECONDS = 60
 

@@ -2,7 +2,7 @@
 
 import time
 
-from inkproof.lab.virtual.device import Device, Faults, or_never
+from inkproof.harness.printers.device import Device, Faults, or_never
 from inkproof.lab.virtual.lines import Line
 from inkproof.lab.virtual.station import Watch
 from inkproof.transports.pacing import Pacer

@@ -3,7 +3,7 @@
 import select
 from typing import NamedTuple, Protocol
 
-from inkproof.lab.virtual.device import Tray
+from inkproof.harness.printers.device import Tray
 
 
 class Watch(NamedTuple):

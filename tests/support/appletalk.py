@@ -5,14 +5,16 @@ import itertools
 import math
 from random import Random
 
-from inkproof.transports.appletalk import atp, ddp, llap
-from inkproof.transports.appletalk.clock import Clock
-from inkproof.transports.appletalk.ddp import Kind
-from inkproof.transports.appletalk.ethertalk import EtherTalk
-from inkproof.transports.appletalk.names import Entity, Name
-from inkproof.transports.appletalk.pap_client import PapCall
-from inkproof.transports.appletalk.pap_server import PRINTER, PapListener
-from inkproof.transports.appletalk.stack import Stack
+from inkproof.transports.appletalk.basics import ddp
+from inkproof.transports.appletalk.basics.clock import Clock
+from inkproof.transports.appletalk.basics.ddp import Kind
+from inkproof.transports.appletalk.basics.names import Entity, Name
+from inkproof.transports.appletalk.cable import llap
+from inkproof.transports.appletalk.cable.ethertalk import EtherTalk
+from inkproof.transports.appletalk.network import atp
+from inkproof.transports.appletalk.network.stack import Stack
+from inkproof.transports.appletalk.sessions.pap_client import PapCall
+from inkproof.transports.appletalk.sessions.pap_server import PRINTER, PapListener
 
 
 class Cable:

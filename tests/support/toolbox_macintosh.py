@@ -17,10 +17,10 @@ from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
 from inkproof.harness.quickdraw import read_pict
 from inkproof.harness.quickdraw.containers import Forks, resources_of
-from inkproof.lab.jobs import make_job, setup_for
 from inkproof.lab.macintosh import hfs
 from inkproof.lab.macintosh.application import APPLICATION
-from inkproof.lab.printing import print_job
+from inkproof.lab.printing.delivery import print_job
+from inkproof.lab.printing.picture_jobs import make_job, setup_for
 from inkproof.transports.appletalk import Name, PapLink, PrinterUri
 from support.toolbox import Toolbox
 

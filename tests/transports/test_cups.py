@@ -14,7 +14,7 @@ import pytest
 
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
-from inkproof.lab.printing import Patience, PrintError, print_job
+from inkproof.lab.printing.delivery import Patience, PrintError, print_job
 from inkproof.lab.virtual import virtual_printer
 from inkproof.transports import LinkError, open_link
 from inkproof.transports import cups as cups_link

@@ -18,7 +18,7 @@ PRINTER = Path(__file__).parents[1] / "support" / "usb_printer.py"
 JOB = bytes(range(256)) * 40
 PRELUDE = """
 from inkproof.harness.printers import printer_model
-from inkproof.lab.printing import Patience, print_job
+from inkproof.lab.printing.delivery import Patience, print_job
 from inkproof.transports import open_link
 JOB, URI = bytes(range(256)) * 40, "usb://1209:0001"
 """
@@ -60,8 +60,8 @@ def test_device_id_status_and_replies(host):
 
 def test_doctor_shows_the_device_id(host):
     program = """
-from inkproof.lab.bench import Bench
-from inkproof.lab.diagnosis import diagnose
+from inkproof.lab.bench.file import Bench
+from inkproof.lab.bench.doctor import diagnose
 bench = Bench(printers={"p": {"model": "imagewriter-ii", "uri": URI}})
 print(*(check for check in diagnose(bench, ["p"]) if check.step == "device ID"))
 """
@@ -114,6 +114,6 @@ def test_a_uri_without_numbers():
 
 
 def test_discovery_lists_the_printer_and_leaves_the_kernels_driver_on_it(host):
-    program = "from inkproof.lab.discovery import discover\n"
+    program = "from inkproof.lab.bench.discovery import discover\n"
     said, received, events = host(program + "print([f.uri for f in discover(kinds=['usb']).found])")
     assert (said.splitlines()[0], received, events) == ("['usb://1209:0001']", b"", [])

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from inkproof.transports.appletalk.adapter import AdapterCall, Attention
-from inkproof.transports.appletalk.adsp import AdspConnection
 from inkproof.transports.appletalk.errors import BusyError, Step, StepError
-from inkproof.transports.appletalk.pap import PapConnection
-from inkproof.transports.appletalk.pap_client import PapCall
+from inkproof.transports.appletalk.sessions.adapter import AdapterCall, Attention
+from inkproof.transports.appletalk.sessions.adsp import AdspConnection
+from inkproof.transports.appletalk.sessions.pap import PapConnection
+from inkproof.transports.appletalk.sessions.pap_client import PapCall
+from inkproof.transports.appletalk.sessions.status import Status
+from inkproof.transports.appletalk.sessions.stream import Counts, Stream
 from inkproof.transports.appletalk.station import Station
-from inkproof.transports.appletalk.status import Status
-from inkproof.transports.appletalk.stream import Counts, Stream
 from inkproof.transports.appletalk.uri import parse_uri
 from inkproof.transports.link import Link, LinkError, Ticket, Transfer, UriError
 

@@ -4,17 +4,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
-from inkproof.transports.appletalk.adapter_server import AdapterListener
+from inkproof.transports.appletalk.basics.names import ANY, ANY_RUN, Entity, Name
 from inkproof.transports.appletalk.errors import Step, StepError
-from inkproof.transports.appletalk.names import ANY, ANY_RUN, Entity, Name
-from inkproof.transports.appletalk.nbp import is_own_zone
-from inkproof.transports.appletalk.pap import PapConnection
-from inkproof.transports.appletalk.pap_server import PapListener
-from inkproof.transports.appletalk.pump import Pump
-from inkproof.transports.appletalk.stack import Stack
+from inkproof.transports.appletalk.host.pump import Pump
+from inkproof.transports.appletalk.network.nbp import is_own_zone
+from inkproof.transports.appletalk.network.stack import Stack
+from inkproof.transports.appletalk.sessions.adapter_server import AdapterListener
+from inkproof.transports.appletalk.sessions.pap import PapConnection
+from inkproof.transports.appletalk.sessions.pap_server import PapListener
+from inkproof.transports.appletalk.sessions.status import CardStatus
+from inkproof.transports.appletalk.sessions.stream import Chunk, Counts, Stream
 from inkproof.transports.appletalk.station import Station
-from inkproof.transports.appletalk.status import CardStatus
-from inkproof.transports.appletalk.stream import Chunk, Counts, Stream
 from inkproof.transports.appletalk.uri import PrinterUri
 from inkproof.transports.link import LinkError, UriError
 

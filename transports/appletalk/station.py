@@ -5,11 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol, Self, TypeVar
 
-from inkproof.transports.appletalk.adapter import AdapterStatusQuery
-from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.echo import Echo
-from inkproof.transports.appletalk.errors import Step, StepError
-from inkproof.transports.appletalk.names import (
+from inkproof.transports.appletalk.basics.ddp import Address
+from inkproof.transports.appletalk.basics.names import (
     ADSP_TYPES,
     ANY,
     IMAGEWRITER_TYPES,
@@ -18,11 +15,14 @@ from inkproof.transports.appletalk.names import (
     fold,
     is_one_of,
 )
-from inkproof.transports.appletalk.nbp import Lookup, is_own_zone
-from inkproof.transports.appletalk.pap_client import StatusQuery
-from inkproof.transports.appletalk.pump import Pump
-from inkproof.transports.appletalk.stack import Stack
-from inkproof.transports.appletalk.status import Status
+from inkproof.transports.appletalk.errors import Step, StepError
+from inkproof.transports.appletalk.host.pump import Pump
+from inkproof.transports.appletalk.network.echo import Echo
+from inkproof.transports.appletalk.network.nbp import Lookup, is_own_zone
+from inkproof.transports.appletalk.network.stack import Stack
+from inkproof.transports.appletalk.sessions.adapter import AdapterStatusQuery
+from inkproof.transports.appletalk.sessions.pap_client import StatusQuery
+from inkproof.transports.appletalk.sessions.status import Status
 from inkproof.transports.appletalk.uri import TYPES, PrinterUri
 
 

@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.names import ADSP_TYPES, ANY, PAP_TYPES, THIS_ZONE, Name
+from inkproof.transports.appletalk.basics.ddp import Address
+from inkproof.transports.appletalk.basics.names import ADSP_TYPES, ANY, PAP_TYPES, THIS_ZONE, Name
 from inkproof.transports.link import UriError
 
 TYPES = {"pap": PAP_TYPES, "adsp": ADSP_TYPES}

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import ImageWriterModel
-from inkproof.lab.virtual.device import Faults, FinishedJob
-from inkproof.lab.virtual.imagewriter import VirtualImageWriter
-from inkproof.lab.virtual.raster import Stoppage
-from inkproof.lab.virtual.stylewriter import VirtualStyleWriter
+from inkproof.harness.printers.device import Faults, FinishedJob
+from inkproof.harness.printers.imagewriter.virtual import VirtualImageWriter
+from inkproof.harness.printers.raster_device import Stoppage
+from inkproof.harness.printers.stylewriter.virtual import VirtualStyleWriter
 from inkproof.transports.appletalk import CardStatus, Chunk
 
 # Less than the printer has room for after it says stop.

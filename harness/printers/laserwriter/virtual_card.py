@@ -1,7 +1,7 @@
 """A LaserWriter's AppleTalk port, which carries any byte and marks the ends of jobs itself."""
 
 from inkproof.harness.printers.laserwriter.interpreter import Output
-from inkproof.lab.virtual.postscript import PostScriptDevice
+from inkproof.harness.printers.laserwriter.virtual import PostScriptDevice
 from inkproof.transports.appletalk import Chunk
 
 _ONE_READ = 4096

@@ -12,7 +12,7 @@ from inkproof.harness.printers.laserwriter.serial_channel import (
     XOFF,
     XON,
 )
-from inkproof.lab.virtual.postscript import PostScriptDevice
+from inkproof.harness.printers.laserwriter.virtual import PostScriptDevice
 
 _BUFFER_SIZE = 4096
 _STOP_AT = 3072

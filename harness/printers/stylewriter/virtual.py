@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import StyleWriterModel
+from inkproof.harness.printers.device import Faults, FinishedJob
+from inkproof.harness.printers.raster_device import RasterDevice, Stoppage
 from inkproof.harness.printers.stylewriter import commands
 from inkproof.harness.printers.stylewriter.machine import Machine, Step
-from inkproof.lab.virtual.device import Faults, FinishedJob
-from inkproof.lab.virtual.raster import RasterDevice, Stoppage
 
 _QUERY = re.compile(b"(%b[^\xff])" % commands.QUERY)
 # The printer has no select button, so off line it reports a fault.

@@ -9,8 +9,8 @@ from inkproof.harness.printers.imagewriter.dialogue import CardDialogue
 from inkproof.harness.printers.laserwriter.pap_dialogue import LaserWriterPapDialogue
 from inkproof.harness.printers.stylewriter import commands
 from inkproof.harness.printers.stylewriter.dialogue import AdapterDialogue
+from inkproof.harness.printers.stylewriter.virtual import VirtualStyleWriter
 from inkproof.lab.virtual import Faults
-from inkproof.lab.virtual.stylewriter import VirtualStyleWriter
 from support.raster_printers import noisy_page
 
 IDLE = Report("status: idle")

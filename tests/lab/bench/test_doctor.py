@@ -11,8 +11,8 @@ import pytest
 
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
-from inkproof.lab.bench import Bench
-from inkproof.lab.diagnosis import diagnose
+from inkproof.lab.bench.doctor import diagnose
+from inkproof.lab.bench.file import Bench
 from inkproof.lab.locks import device_held
 from inkproof.lab.virtual import Faults, virtual_printer
 from inkproof.transports.appletalk import VirtualTashTalk, ports

@@ -1,7 +1,7 @@
 import pytest
 
 from inkproof.harness.errors import InputError
-from inkproof.lab.bench import load_bench
+from inkproof.lab.bench.file import load_bench
 from support.benches import SIMULATED, printer, write_bench
 
 PLAIN = (

@@ -1,8 +1,8 @@
 import pytest
 
-from inkproof.lab import discovery
-from inkproof.lab.bench import load_bench
-from inkproof.lab.discovery import Found, Survey
+from inkproof.lab.bench import discovery
+from inkproof.lab.bench.discovery import Found, Survey
+from inkproof.lab.bench.file import load_bench
 from support.benches import inkproof
 
 PORT = Found("serial", "serial:/dev/ttyUSB0", "FT232\n[printers.odd]")

@@ -83,7 +83,7 @@ def test_a_wait_must_be_a_number(words):
 
 @pytest.mark.parametrize("words", ["identify job", "compare job empty"])
 def test_a_huge_job_is_not_read_whole(words, monkeypatch):
-    monkeypatch.setattr("inkproof.lab.sources._LARGEST_FILE", 1 << 20)
+    monkeypatch.setattr("inkproof.lab.printing.file_jobs._LARGEST_FILE", 1 << 20)
     Path("job").write_bytes(b"%!\n".ljust(2 << 20))
     done = inkproof(*words.split())
     assert (done.exit_code, done.stderr) == (2, "inkproof: job is larger than 1 MiB\n")

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
 from inkproof.lab.cli import main
-from inkproof.lab.printing import print_job
+from inkproof.lab.printing.delivery import print_job
 from inkproof.lab.virtual import virtual_printer
 
 DOTS = b"\x1bG0256" + bytes(range(256)) + b"\r\f"

@@ -10,8 +10,8 @@ from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import emulate, printer_model
 from inkproof.harness.printers.laserwriter.serial_channel import check_harmless
 from inkproof.harness.quickdraw.operations import PatternRole, SetPattern
-from inkproof.lab.jobs import make_job, setup_for
 from inkproof.lab.macintosh.spooler import Spool
+from inkproof.lab.printing.picture_jobs import make_job, setup_for
 from inkproof.lab.records.folder import read_run
 from support.benches import inkproof, printer, write_bench
 

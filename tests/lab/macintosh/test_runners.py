@@ -21,10 +21,10 @@ from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
 from inkproof.harness.quickdraw import Canvas
-from inkproof.lab.bench import load_bench
+from inkproof.lab.bench.file import load_bench
+from inkproof.lab.bench.macintosh import Macintosh
 from inkproof.lab.macintosh import machine, programs, runners
 from inkproof.lab.macintosh.disks import job_disk
-from inkproof.lab.macintosh.entry import Macintosh
 from inkproof.lab.macintosh.runners import Launch, prepare
 from inkproof.lab.macintosh.system import SystemDisk
 from inkproof.lab.records.folder import read_run

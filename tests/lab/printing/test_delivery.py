@@ -3,7 +3,7 @@ import pytest
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import emulate, printer_model
-from inkproof.lab.printing import Patience, PrintError, print_job
+from inkproof.lab.printing.delivery import Patience, PrintError, print_job
 from inkproof.lab.virtual import Faults, virtual_printer
 
 MODEL = printer_model("laserwriter")

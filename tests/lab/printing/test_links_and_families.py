@@ -10,7 +10,7 @@ from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.page import Page
 from inkproof.harness.printers import emulate, encode, printer_model
-from inkproof.lab.printing import Patience, PrintError, print_job
+from inkproof.lab.printing.delivery import Patience, PrintError, print_job
 from inkproof.lab.virtual import Faults, virtual_printer
 from inkproof.transports.file import FileLink
 

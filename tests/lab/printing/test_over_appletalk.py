@@ -11,10 +11,10 @@ import pytest
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import encode, printer_model
-from inkproof.lab.appletalk import find_printer
 from inkproof.lab.locks import device_held
-from inkproof.lab.printing import Patience, PrintError, print_job
-from inkproof.lab.shared_stations import station_held
+from inkproof.lab.printing.delivery import Patience, PrintError, print_job
+from inkproof.lab.printing.over_appletalk import find_printer
+from inkproof.lab.printing.shared_nodes import station_held
 from inkproof.lab.virtual import Faults, virtual_printer
 from inkproof.transports.appletalk import Station, VirtualTashTalk, parse_uri
 from support.benches import inkproof

@@ -9,7 +9,7 @@ from inkproof.harness.judge import planes
 from inkproof.harness.page import Page
 from inkproof.harness.printers import emulate, printer_model
 from inkproof.harness.scan.files import load_scans
-from inkproof.lab.comparing import compare_pages
+from inkproof.lab.reading.any_page import compare_pages
 from support.data import data_path
 
 CORNER_MARKS = [(28, 33), (567, 33), (28, 808), (567, 808)]

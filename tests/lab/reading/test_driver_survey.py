@@ -12,7 +12,7 @@ from inkproof.harness.geometry import A4, LETTER
 from inkproof.harness.printers import emulate, encode, printer_model
 from inkproof.harness.quickdraw import Kind, load_picture
 from inkproof.harness.scan.simulator import simulate_scan
-from inkproof.lab.identifying import identify
+from inkproof.lab.reading.driver_survey import identify
 from support.benches import inkproof
 
 PRINTERS = {

@@ -7,7 +7,7 @@ import pytest
 from inkproof.lab.records.folder import read_run
 from support.benches import inkproof
 
-STORED = Path(__file__).with_name("stored") / "format-1.zip"
+STORED = Path(__file__).parents[1] / "stored" / "format-1.zip"
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import threading
 
 import pytest
 
-from inkproof.lab.bench import load_bench
+from inkproof.lab.bench.file import load_bench
 from inkproof.lab.records.folder import read_run
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.whole import resume_run, run_bench

@@ -13,7 +13,7 @@ from inkproof.harness.scan.files import load_scans
 from inkproof.harness.scan.folder import WatchedFolder
 from inkproof.harness.scan.sane import SaneScanner
 from inkproof.harness.scan.simulator import simulate_scan
-from inkproof.lab.bench import ScannerEntry
+from inkproof.lab.bench.file import ScannerEntry
 from inkproof.lab.records.folder import open_run, read_run
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.scanning import collect

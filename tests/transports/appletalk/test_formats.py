@@ -6,13 +6,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from inkproof.transports.appletalk import atp, ddp, llap, nbp, pcap, tashtalk
-from inkproof.transports.appletalk.ddp import Address, Datagram, Kind
-from inkproof.transports.appletalk.fields import Malformed
-from inkproof.transports.appletalk.names import Entity, Name, fold
-from inkproof.transports.appletalk.pap import Function
-from inkproof.transports.appletalk.pap_client import PapCall
-from inkproof.transports.appletalk.status import CardStatus, decode_status
+from inkproof.transports.appletalk.basics import ddp
+from inkproof.transports.appletalk.basics.ddp import Address, Datagram, Kind
+from inkproof.transports.appletalk.basics.fields import Malformed
+from inkproof.transports.appletalk.basics.names import Entity, Name, fold
+from inkproof.transports.appletalk.cable import llap, pcap, tashtalk
+from inkproof.transports.appletalk.network import atp, nbp
+from inkproof.transports.appletalk.sessions.pap import Function
+from inkproof.transports.appletalk.sessions.pap_client import PapCall
+from inkproof.transports.appletalk.sessions.status import CardStatus, decode_status
 from support.appletalk import Cable, atp_in, is_pap, short_frame
 from support.data import data_path
 

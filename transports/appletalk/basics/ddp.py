@@ -4,7 +4,7 @@ import struct
 from enum import IntEnum
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.fields import Malformed, Reader
+from inkproof.transports.appletalk.basics.fields import Malformed, Reader
 
 BROADCAST = 255
 MAX_DATA = 586

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.fields import ENCODING
+from inkproof.transports.appletalk.basics.ddp import Address
+from inkproof.transports.appletalk.basics.fields import ENCODING
 
 ANY, ANY_RUN, THIS_ZONE = "=", "\N{ALMOST EQUAL TO}", "*"
 LONGEST = 32

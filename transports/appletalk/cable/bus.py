@@ -4,9 +4,9 @@ import math
 import re
 from collections import deque
 
-from inkproof.transports.appletalk.ddp import BROADCAST
-from inkproof.transports.appletalk.llap import ACK, CTS, ENQ, RTS, check_sequence
-from inkproof.transports.appletalk.tashtalk import CommandDecoder, report
+from inkproof.transports.appletalk.basics.ddp import BROADCAST
+from inkproof.transports.appletalk.cable.llap import ACK, CTS, ENQ, RTS, check_sequence
+from inkproof.transports.appletalk.cable.tashtalk import CommandDecoder, report
 
 BITS_PER_SECOND = 230_400
 _FRAME_GAP, _DIALOGUE_GAP = 200e-6, 400e-6

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from random import Random
 
-from inkproof.transports.appletalk.clock import Clock, Repeater
-from inkproof.transports.appletalk.ddp import Address, Datagram
+from inkproof.transports.appletalk.basics.clock import Clock, Repeater
+from inkproof.transports.appletalk.basics.ddp import Address, Datagram
 
 
 class DataLink(ABC):

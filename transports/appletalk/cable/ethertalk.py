@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Callable
 from random import Random
 
-from inkproof.transports.appletalk import ddp
-from inkproof.transports.appletalk.clock import Clock, Repeater
-from inkproof.transports.appletalk.datalink import DataLink
-from inkproof.transports.appletalk.ddp import BROADCAST, Address, Datagram
-from inkproof.transports.appletalk.fields import Reader
+from inkproof.transports.appletalk.basics import ddp
+from inkproof.transports.appletalk.basics.clock import Clock, Repeater
+from inkproof.transports.appletalk.basics.ddp import BROADCAST, Address, Datagram
+from inkproof.transports.appletalk.basics.fields import Reader
+from inkproof.transports.appletalk.cable.datalink import DataLink
 
 EVERYONE = bytes.fromhex("090007ffffff")
 _MULTICAST_PREFIX = EVERYONE[:3]

@@ -4,11 +4,11 @@ from binascii import crc_hqx
 from collections.abc import Callable
 from random import Random
 
-from inkproof.transports.appletalk import ddp
-from inkproof.transports.appletalk.clock import Clock, Repeater
-from inkproof.transports.appletalk.datalink import DataLink
-from inkproof.transports.appletalk.ddp import BROADCAST, Address, Datagram
-from inkproof.transports.appletalk.fields import Reader
+from inkproof.transports.appletalk.basics import ddp
+from inkproof.transports.appletalk.basics.clock import Clock, Repeater
+from inkproof.transports.appletalk.basics.ddp import BROADCAST, Address, Datagram
+from inkproof.transports.appletalk.basics.fields import Reader
+from inkproof.transports.appletalk.cable.datalink import DataLink
 
 SHORT, LONG, ENQ, ACK, RTS, CTS = 0x01, 0x02, 0x81, 0x82, 0x84, 0x85
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))

@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Iterator
 
-from inkproof.transports.appletalk.fields import Malformed
+from inkproof.transports.appletalk.basics.fields import Malformed
 
 ETHERNET, LOCALTALK = 1, 114
 _MAGIC = 0xA1B2C3D4

@@ -2,8 +2,8 @@
 
 import re
 
-from inkproof.transports.appletalk.ddp import stated_length
-from inkproof.transports.appletalk.llap import check_sequence
+from inkproof.transports.appletalk.basics.ddp import stated_length
+from inkproof.transports.appletalk.cable.llap import check_sequence
 
 BAUD = 1_000_000
 _TRANSMIT, _SET_NODES, _SET_FEATURES = 1, 2, 3

@@ -11,11 +11,11 @@ from collections import deque
 from contextlib import ExitStack, suppress
 from random import Random
 
-from inkproof.transports.appletalk import tashtalk
-from inkproof.transports.appletalk.clock import Clock
-from inkproof.transports.appletalk.datalink import DataLink
-from inkproof.transports.appletalk.ethertalk import EVERYONE, EtherTalk
-from inkproof.transports.appletalk.llap import LocalTalk
+from inkproof.transports.appletalk.basics.clock import Clock
+from inkproof.transports.appletalk.cable import tashtalk
+from inkproof.transports.appletalk.cable.datalink import DataLink
+from inkproof.transports.appletalk.cable.ethertalk import EVERYONE, EtherTalk
+from inkproof.transports.appletalk.cable.llap import LocalTalk
 from inkproof.transports.serial import open_port
 from inkproof.transports.serial_settings import SerialSettings
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from random import Random
 from typing import BinaryIO
 
-from inkproof.transports.appletalk import pcap
-from inkproof.transports.appletalk.clock import Clock
+from inkproof.transports.appletalk.basics.clock import Clock
+from inkproof.transports.appletalk.cable import pcap
 from inkproof.transports.appletalk.errors import Step, StepError
-from inkproof.transports.appletalk.ports import PORTS, Port
-from inkproof.transports.appletalk.stack import Stack
+from inkproof.transports.appletalk.host.ports import PORTS, Port
+from inkproof.transports.appletalk.host.worker import Worker
+from inkproof.transports.appletalk.network.stack import Stack
 from inkproof.transports.appletalk.uri import parse_link
-from inkproof.transports.appletalk.worker import Worker
 from inkproof.transports.link import LinkError
 
 

@@ -6,8 +6,8 @@ import tty
 from contextlib import suppress
 from typing import Self
 
-from inkproof.transports.appletalk.bus import Bus, Chip
-from inkproof.transports.appletalk.worker import Worker
+from inkproof.transports.appletalk.cable.bus import Bus, Chip
+from inkproof.transports.appletalk.host.worker import Worker
 
 
 class VirtualTashTalk:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.clock import Repeater, Timer
-from inkproof.transports.appletalk.ddp import Address, Datagram, Kind
-from inkproof.transports.appletalk.fields import Reader
-from inkproof.transports.appletalk.node import Node
+from inkproof.transports.appletalk.basics.clock import Repeater, Timer
+from inkproof.transports.appletalk.basics.ddp import Address, Datagram, Kind
+from inkproof.transports.appletalk.basics.fields import Reader
+from inkproof.transports.appletalk.network.node import Node
 
 REQUEST, RESPONSE, RELEASE = 0x40, 0x80, 0xC0
 EXACTLY_ONCE, END_OF_MESSAGE, SEND_STATUS = 0x20, 0x10, 0x08

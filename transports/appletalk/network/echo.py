@@ -1,8 +1,8 @@
 """The AppleTalk Echo Protocol."""
 
-from inkproof.transports.appletalk.clock import Repeater
-from inkproof.transports.appletalk.ddp import ECHO_SOCKET, Address, Datagram, Kind
-from inkproof.transports.appletalk.node import Node
+from inkproof.transports.appletalk.basics.clock import Repeater
+from inkproof.transports.appletalk.basics.ddp import ECHO_SOCKET, Address, Datagram, Kind
+from inkproof.transports.appletalk.network.node import Node
 
 _REQUEST, _REPLY = b"\1", b"\2"
 

@@ -3,11 +3,11 @@
 import struct
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.clock import Repeater
-from inkproof.transports.appletalk.ddp import BROADCAST, NBP_SOCKET, Address, Datagram, Kind
-from inkproof.transports.appletalk.fields import Malformed, Reader, pascal
-from inkproof.transports.appletalk.names import LONGEST, THIS_ZONE, Entity, Name, fold
-from inkproof.transports.appletalk.node import Node
+from inkproof.transports.appletalk.basics.clock import Repeater
+from inkproof.transports.appletalk.basics.ddp import BROADCAST, NBP_SOCKET, Address, Datagram, Kind
+from inkproof.transports.appletalk.basics.fields import Malformed, Reader, pascal
+from inkproof.transports.appletalk.basics.names import LONGEST, THIS_ZONE, Entity, Name, fold
+from inkproof.transports.appletalk.network.node import Node
 
 BROADCAST_REQUEST, LOOK_UP, REPLY = 1, 2, 3
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from inkproof.transports.appletalk.datalink import DataLink
-from inkproof.transports.appletalk.ddp import BROADCAST, STARTUP_NETWORKS, Address, Datagram
-from inkproof.transports.appletalk.fields import Malformed
+from inkproof.transports.appletalk.basics.ddp import BROADCAST, STARTUP_NETWORKS, Address, Datagram
+from inkproof.transports.appletalk.basics.fields import Malformed
+from inkproof.transports.appletalk.cable.datalink import DataLink
 from inkproof.transports.link import LinkError
 
 Listener = Callable[[Datagram], None]

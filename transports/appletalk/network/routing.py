@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from inkproof.transports.appletalk.atp import AtpSocket, Message, Retry
-from inkproof.transports.appletalk.clock import Repeater, Timer
-from inkproof.transports.appletalk.ddp import (
+from inkproof.transports.appletalk.basics.clock import Repeater, Timer
+from inkproof.transports.appletalk.basics.ddp import (
     BROADCAST,
     RTMP_SOCKET,
     STARTUP_NETWORKS,
@@ -13,9 +12,10 @@ from inkproof.transports.appletalk.ddp import (
     Datagram,
     Kind,
 )
-from inkproof.transports.appletalk.fields import Malformed, Reader, pascal
-from inkproof.transports.appletalk.names import fold
-from inkproof.transports.appletalk.node import Node
+from inkproof.transports.appletalk.basics.fields import Malformed, Reader, pascal
+from inkproof.transports.appletalk.basics.names import fold
+from inkproof.transports.appletalk.network.atp import AtpSocket, Message, Retry
+from inkproof.transports.appletalk.network.node import Node
 
 _GET_NET_INFO, _NET_INFO_REPLY, _GET_MY_ZONE, _GET_ZONE_LIST = 5, 6, 7, 8
 _ZONE_INVALID = 0x80

@@ -1,10 +1,10 @@
 """A node with the services that every node has. Still no I/O."""
 
-from inkproof.transports.appletalk.datalink import DataLink
-from inkproof.transports.appletalk.echo import answer_echoes
-from inkproof.transports.appletalk.nbp import Directory
-from inkproof.transports.appletalk.node import Node
-from inkproof.transports.appletalk.routing import Routing
+from inkproof.transports.appletalk.cable.datalink import DataLink
+from inkproof.transports.appletalk.network.echo import answer_echoes
+from inkproof.transports.appletalk.network.nbp import Directory
+from inkproof.transports.appletalk.network.node import Node
+from inkproof.transports.appletalk.network.routing import Routing
 
 
 class Stack(Node):

@@ -3,12 +3,12 @@
 from collections.abc import Generator, Iterator
 from enum import IntEnum
 
-from inkproof.transports.appletalk.adsp import AdspConnection
-from inkproof.transports.appletalk.adsp_socket import AdspSocket
-from inkproof.transports.appletalk.clock import Timer
-from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.fields import ENCODING, pascal
-from inkproof.transports.appletalk.node import Node
+from inkproof.transports.appletalk.basics.clock import Timer
+from inkproof.transports.appletalk.basics.ddp import Address
+from inkproof.transports.appletalk.basics.fields import ENCODING, pascal
+from inkproof.transports.appletalk.network.node import Node
+from inkproof.transports.appletalk.sessions.adsp import AdspConnection
+from inkproof.transports.appletalk.sessions.adsp_socket import AdspSocket
 
 
 class Attention(IntEnum):

@@ -1,16 +1,16 @@
 """The adapter's side of the StyleWriter dialogue."""
 
-from inkproof.transports.appletalk.adapter import (
+from inkproof.transports.appletalk.basics.fields import ENCODING, pascal
+from inkproof.transports.appletalk.network.node import Node
+from inkproof.transports.appletalk.sessions.adapter import (
     ACCEPTED,
     REFUSED,
     REQUEST_SIZE,
     STATUS_SIZE,
     Attention,
 )
-from inkproof.transports.appletalk.adsp import AdspConnection
-from inkproof.transports.appletalk.adsp_socket import AdspSocket
-from inkproof.transports.appletalk.fields import ENCODING, pascal
-from inkproof.transports.appletalk.node import Node
+from inkproof.transports.appletalk.sessions.adsp import AdspConnection
+from inkproof.transports.appletalk.sessions.adsp_socket import AdspSocket
 
 _STATUS_ID = b"\x06\x47"
 _BUSY = 1

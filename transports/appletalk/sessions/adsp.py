@@ -5,10 +5,10 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.clock import Clock, Repeater, Timer
-from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.fields import Reader
-from inkproof.transports.appletalk.stream import SILENCE_SECONDS, Chunk, Stream
+from inkproof.transports.appletalk.basics.clock import Clock, Repeater, Timer
+from inkproof.transports.appletalk.basics.ddp import Address
+from inkproof.transports.appletalk.basics.fields import Reader
+from inkproof.transports.appletalk.sessions.stream import SILENCE_SECONDS, Chunk, Stream
 
 CONTROL, ACK_REQUEST, END_OF_MESSAGE, ATTENTION = 0x80, 0x40, 0x20, 0x10
 OPEN_REQUEST, OPEN_ACK, OPEN_BOTH, OPEN_DENIAL = 0x81, 0x82, 0x83, 0x84

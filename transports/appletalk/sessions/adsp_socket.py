@@ -3,11 +3,11 @@
 import struct
 from collections.abc import Callable
 
-from inkproof.transports.appletalk import adsp
-from inkproof.transports.appletalk.adsp import AdspConnection, Packet
-from inkproof.transports.appletalk.ddp import Address, Datagram, Kind
-from inkproof.transports.appletalk.fields import Reader
-from inkproof.transports.appletalk.node import Node
+from inkproof.transports.appletalk.basics.ddp import Address, Datagram, Kind
+from inkproof.transports.appletalk.basics.fields import Reader
+from inkproof.transports.appletalk.network.node import Node
+from inkproof.transports.appletalk.sessions import adsp
+from inkproof.transports.appletalk.sessions.adsp import AdspConnection, Packet
 
 _MOST_CONNECTIONS = 16
 

@@ -4,10 +4,17 @@ from collections import deque
 from enum import IntEnum
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.atp import RESPONSE, AtpSocket, Message, Packet, Request, Retry
-from inkproof.transports.appletalk.clock import Repeater, Timer
-from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.stream import SILENCE_SECONDS, Chunk, Stream
+from inkproof.transports.appletalk.basics.clock import Repeater, Timer
+from inkproof.transports.appletalk.basics.ddp import Address
+from inkproof.transports.appletalk.network.atp import (
+    RESPONSE,
+    AtpSocket,
+    Message,
+    Packet,
+    Request,
+    Retry,
+)
+from inkproof.transports.appletalk.sessions.stream import SILENCE_SECONDS, Chunk, Stream
 
 PACKET_SIZE = 512
 """ATP allows 578, but a LaserWriter cannot take more than this."""

@@ -4,11 +4,11 @@ import struct
 from abc import ABC, abstractmethod
 from collections import deque
 
-from inkproof.transports.appletalk.atp import AtpSocket, Message, Request, Retry
-from inkproof.transports.appletalk.clock import Timer
-from inkproof.transports.appletalk.names import IMAGEWRITER_TYPES, Entity, is_one_of
-from inkproof.transports.appletalk.node import Node
-from inkproof.transports.appletalk.pap import (
+from inkproof.transports.appletalk.basics.clock import Timer
+from inkproof.transports.appletalk.basics.names import IMAGEWRITER_TYPES, Entity, is_one_of
+from inkproof.transports.appletalk.network.atp import AtpSocket, Message, Request, Retry
+from inkproof.transports.appletalk.network.node import Node
+from inkproof.transports.appletalk.sessions.pap import (
     BUSY,
     QUANTUM,
     RETRY,
@@ -17,7 +17,7 @@ from inkproof.transports.appletalk.pap import (
     PapConnection,
     message,
 )
-from inkproof.transports.appletalk.status import Status, decode_status
+from inkproof.transports.appletalk.sessions.status import Status, decode_status
 
 WORKSTATION = Manner(read_retry=15, buffer=1 << 20, merges_writes=True)
 CARD_PACKETS = 1

@@ -4,14 +4,20 @@ import math
 import struct
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.atp import AtpSocket, Request
-from inkproof.transports.appletalk.clock import Timer
-from inkproof.transports.appletalk.ddp import Address
-from inkproof.transports.appletalk.fields import Reader, pascal
-from inkproof.transports.appletalk.node import Node
-from inkproof.transports.appletalk.pap import BUSY, Function, Manner, PapConnection, message
-from inkproof.transports.appletalk.status import CardStatus, encode_status
-from inkproof.transports.appletalk.stream import Chunk
+from inkproof.transports.appletalk.basics.clock import Timer
+from inkproof.transports.appletalk.basics.ddp import Address
+from inkproof.transports.appletalk.basics.fields import Reader, pascal
+from inkproof.transports.appletalk.network.atp import AtpSocket, Request
+from inkproof.transports.appletalk.network.node import Node
+from inkproof.transports.appletalk.sessions.pap import (
+    BUSY,
+    Function,
+    Manner,
+    PapConnection,
+    message,
+)
+from inkproof.transports.appletalk.sessions.status import CardStatus, encode_status
+from inkproof.transports.appletalk.sessions.stream import Chunk
 
 PRINTER = Manner(read_retry=5, buffer=8192, merges_writes=False)
 """Writes stay apart because old drivers hang unless each font's name comes in its own."""

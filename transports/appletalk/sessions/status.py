@@ -3,7 +3,7 @@
 from enum import IntFlag
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.fields import ENCODING
+from inkproof.transports.appletalk.basics.fields import ENCODING
 
 
 class CardStatus(IntFlag):

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.ddp import Address
+from inkproof.transports.appletalk.basics.ddp import Address
 
 SILENCE_SECONDS = 120
 """Both protocols give a peer up for dead after this long."""

@@ -8,8 +8,8 @@ import serial
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
+from inkproof.harness.printers.laserwriter.virtual_serial import SerialLaserWriter
 from inkproof.lab.virtual import Faults, virtual_printer
-from inkproof.lab.virtual.laserwriter import SerialLaserWriter
 from inkproof.transports.serial import parse_uri
 
 MODEL = printer_model("laserwriter")

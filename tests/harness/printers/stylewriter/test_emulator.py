@@ -10,8 +10,8 @@ from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import emulate, encode, printer_model
 from inkproof.harness.printers.stylewriter.machine import Machine
 from inkproof.harness.printers.stylewriter.rows import pack_rows, unpack_rows
+from inkproof.harness.printers.stylewriter.virtual import VirtualStyleWriter
 from inkproof.lab.virtual import Faults
-from inkproof.lab.virtual.stylewriter import VirtualStyleWriter
 from support.data import data_names, data_path
 from support.raster_printers import Cable, black_dots, noisy_page, same_pages
 

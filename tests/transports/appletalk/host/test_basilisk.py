@@ -2,7 +2,7 @@
 
 from unittest.mock import MagicMock
 
-from inkproof.transports.appletalk.ports import BasiliskPort
+from inkproof.transports.appletalk.host.ports import BasiliskPort
 
 OURS, THEIRS = b"B2" + bytes([192, 0, 2, 1]), b"B2" + bytes([127, 0, 1, 1])
 

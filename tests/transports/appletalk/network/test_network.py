@@ -2,15 +2,16 @@
 
 import pytest
 
-from inkproof.transports.appletalk import atp, llap, nbp
-from inkproof.transports.appletalk.adapter import AdapterCall
-from inkproof.transports.appletalk.adapter_server import AdapterListener
-from inkproof.transports.appletalk.atp import AtpSocket, Message, Retry
-from inkproof.transports.appletalk.ddp import Address, Datagram, Kind
-from inkproof.transports.appletalk.echo import Echo
-from inkproof.transports.appletalk.fields import pascal
-from inkproof.transports.appletalk.names import Name
-from inkproof.transports.appletalk.node import Node
+from inkproof.transports.appletalk.basics.ddp import Address, Datagram, Kind
+from inkproof.transports.appletalk.basics.fields import pascal
+from inkproof.transports.appletalk.basics.names import Name
+from inkproof.transports.appletalk.cable import llap
+from inkproof.transports.appletalk.network import atp, nbp
+from inkproof.transports.appletalk.network.atp import AtpSocket, Message, Retry
+from inkproof.transports.appletalk.network.echo import Echo
+from inkproof.transports.appletalk.network.node import Node
+from inkproof.transports.appletalk.sessions.adapter import AdapterCall
+from inkproof.transports.appletalk.sessions.adapter_server import AdapterListener
 from support.appletalk import Cable, PapPair, short_frame
 
 ASK = Message(b"ask?")
@@ -197,7 +198,7 @@ def mutate(frame, random):
 @pytest.mark.parametrize("seed", range(4))
 def test_random_frames_never_crash_a_node(seed, ethernet, monkeypatch):
     # Or the checksum would stop nearly all of them at the door.
-    monkeypatch.setattr("inkproof.transports.appletalk.ddp.checksum", lambda data: 0)
+    monkeypatch.setattr("inkproof.transports.appletalk.basics.ddp.checksum", lambda data: 0)
     pair = PapPair(seed, ethernet=ethernet).connect()
     cable, random = pair.cable, pair.cable.random
     adapter = AdapterListener(pair.printer_node, "idle")

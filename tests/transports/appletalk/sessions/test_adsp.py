@@ -4,11 +4,12 @@ from collections import Counter
 
 import pytest
 
-from inkproof.transports.appletalk import adsp, llap
-from inkproof.transports.appletalk.adapter import AdapterCall, Attention
-from inkproof.transports.appletalk.adapter_server import AdapterListener
-from inkproof.transports.appletalk.adsp_socket import AdspSocket
-from inkproof.transports.appletalk.ddp import Address, Kind
+from inkproof.transports.appletalk.basics.ddp import Address, Kind
+from inkproof.transports.appletalk.cable import llap
+from inkproof.transports.appletalk.sessions import adsp
+from inkproof.transports.appletalk.sessions.adapter import AdapterCall, Attention
+from inkproof.transports.appletalk.sessions.adapter_server import AdapterListener
+from inkproof.transports.appletalk.sessions.adsp_socket import AdspSocket
 from support.appletalk import Cable
 
 hexed = bytes.fromhex

@@ -4,13 +4,13 @@ from collections import Counter
 
 import pytest
 
-from inkproof.transports.appletalk import atp
-from inkproof.transports.appletalk.atp import AtpSocket
-from inkproof.transports.appletalk.pap import Function, message
-from inkproof.transports.appletalk.pap_client import PapCall, StatusQuery
-from inkproof.transports.appletalk.pap_server import PRINTER
-from inkproof.transports.appletalk.status import CardStatus
-from inkproof.transports.appletalk.stream import Chunk
+from inkproof.transports.appletalk.network import atp
+from inkproof.transports.appletalk.network.atp import AtpSocket
+from inkproof.transports.appletalk.sessions.pap import Function, message
+from inkproof.transports.appletalk.sessions.pap_client import PapCall, StatusQuery
+from inkproof.transports.appletalk.sessions.pap_server import PRINTER
+from inkproof.transports.appletalk.sessions.status import CardStatus
+from inkproof.transports.appletalk.sessions.stream import Chunk
 from support.appletalk import PapPair, with_user
 
 

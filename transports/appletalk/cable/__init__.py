@@ -1,0 +1,1 @@
+"""Frames on LocalTalk and EtherTalk, without the I/O."""

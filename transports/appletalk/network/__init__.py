@@ -1,0 +1,1 @@
+"""A node and the services that every node has, without the I/O."""

@@ -1,39 +1,56 @@
-"""The printer models, with their encoders and emulators. Each family has a package of its own."""
+"""The printers. Each family has a package of its own, and `Family` is all that it shows."""
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers.imagewriter.models import IMAGEWRITERS, ImageWriterModel
-from inkproof.harness.printers.laserwriter.models import LASERWRITERS, LaserWriterModel
+from inkproof.harness.printers import imagewriter, laserwriter, stylewriter
+from inkproof.harness.printers.family import Family
 from inkproof.harness.printers.laserwriter.ppd import read_ppd
 from inkproof.harness.printers.model import Emulation, JobError, PrinterModel, RasterModel
-from inkproof.harness.printers.stylewriter.models import STYLEWRITERS, StyleWriterModel
 
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
 
 __all__ = [
+    "FAMILIES",
     "PRINTERS",
     "Emulation",
-    "ImageWriterModel",
+    "Family",
     "JobError",
-    "LaserWriterModel",
     "PrinterModel",
     "RasterModel",
-    "StyleWriterModel",
+    "add_family",
     "emulate",
     "encode",
+    "family_of",
     "printer_model",
 ]
 
-PRINTERS: dict[str, PrinterModel] = {
-    model.name: model for model in (*LASERWRITERS, *IMAGEWRITERS, *STYLEWRITERS)
-}
+FAMILIES: dict[str, Family[Any]] = {}
+PRINTERS: dict[str, PrinterModel] = {}
+
+
+def add_family(family: Family[Any]) -> None:
+    """Makes its models known to every command and bench file."""
+    models = {model.name: model for model in family.models}
+    if taken := sorted(FAMILIES.keys() & {family.name} | PRINTERS.keys() & models.keys()):
+        raise ValueError(f"the name {taken[0]!r} is taken")
+    FAMILIES[family.name] = family
+    PRINTERS.update(models)
+
+
+add_family(laserwriter.LaserWriters())
+add_family(imagewriter.ImageWriters())
+add_family(stylewriter.StyleWriters())
+
+
+def family_of(model: PrinterModel) -> Family[PrinterModel]:
+    """Its methods are for this model and the family's others, and for no stranger."""
+    return FAMILIES[model.family]
 
 
 def printer_model(name: str) -> PrinterModel:
@@ -51,16 +68,9 @@ def encode(pages: Sequence[Page], model: PrinterModel, paper: Paper) -> bytes:
 
     A page with colour in it uses the colour ribbon or cartridge, if the model takes one.
     """
-    if not isinstance(model, RasterModel):
+    if model.postscript:
         raise InputError(f"{model.name} takes PostScript, not dots")
-    if not pages:
-        raise InputError("there is no page to print")
-    # Imported late, here and below, so that reading the tables does not load NumPy.
-    from inkproof.harness.printers.halftone import halftone
-
-    encoder = importlib.import_module(f"{__name__}.{model.family}.encoder")
-    job: bytes = encoder.encode((halftone(page, model, paper) for page in pages), model, paper)
-    return job
+    return family_of(model).encode(pages, model, paper)
 
 
 def emulate(
@@ -75,8 +85,4 @@ def emulate(
 
     With `dots`, each dot is one pixel with no spread of ink, by default on the printer's own grid.
     """
-    emulator = importlib.import_module(f"{__name__}.{model.family}.emulator")
-    # A LaserWriter's page is drawn as bare dots in any case.
-    options = {"dots": dots} if isinstance(model, RasterModel) else {}
-    emulation: Emulation = emulator.emulate(job, model, paper, dpi, **options)
-    return emulation
+    return family_of(model).emulate(job, model, paper, dpi, dots)

@@ -3,10 +3,10 @@
 import math
 import queue
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
 from inkproof.harness.page import Page
-from inkproof.transports.appletalk import CardStatus, Chunk
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,28 @@ class FinishedJob(NamedTuple):
     pages: list[Page]
     is_query: bool
     """It printed nothing and only asked about the printer, as spoolers do around a job."""
+
+
+class Stoppage(Enum):
+    NO_PAPER = auto()
+    JAM = auto()
+    OFF_LINE = auto()
+
+
+class Condition(NamedTuple):
+    """The status of a printer that has no words for it."""
+
+    stoppage: Stoppage | None
+    printing: bool
+    colour_ribbon: bool
+
+
+class Chunk(NamedTuple):
+    """One write on AppleTalk, in either direction."""
+
+    data: bytes = b""
+    end: bool = False
+    """The sender's job ends after `data`."""
 
 
 class Tray:
@@ -97,7 +119,7 @@ class Card(Mechanism, Protocol):
     """A printer as AppleTalk sees it."""
 
     @property
-    def status(self) -> str | CardStatus:
+    def status(self) -> str | Condition:
         """What anyone who asks is told."""
 
     @property

@@ -1,5 +1,6 @@
 """What the host's side of a conversation with any printer yields and allows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
@@ -69,6 +70,16 @@ class Report(NamedTuple):
     colour_ribbon: bool = False
 
 
+class Greeting(NamedTuple):
+    """A question that prints nothing, changes nothing and proves a serial line.
+
+    `read` is given all that has come back, and gives None until that holds the answer.
+    """
+
+    question: bytes
+    read: Callable[[bytes], Report | None]
+
+
 @dataclass
 class Errand:
     """Whoever runs the dialogue fills in the answer, before the next `advance`."""
@@ -82,7 +93,7 @@ Event = Attention | Failure | Errand | None
 
 
 class Dialogue(Protocol):
-    """The host's side of one job, without the I/O. Built as `(job, model, name, patience, now)`.
+    """The host's side of one job, without the I/O.
 
     Until `done`, offer `outgoing` to the link and pass what happened to `advance`.
     """

@@ -1,5 +1,6 @@
 """Turns a page's tones into dots of each ink."""
 
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 import cv2
@@ -17,6 +18,13 @@ Separation = dict[Ink, Dots]
 
 _TILE = 16
 _SAMPLES_A_DOT = 8
+
+
+def halftone_all(pages: Sequence[Page], model: RasterModel, paper: Paper) -> Iterator[Separation]:
+    """One at a time, so that a long job holds the dots of only one page."""
+    if not pages:
+        raise InputError("there is no page to print")
+    return (halftone(page, model, paper) for page in pages)
 
 
 def halftone(page: Page, model: RasterModel, paper: Paper) -> Separation:

@@ -30,6 +30,13 @@ class PrinterModel:
     """`baud` and `flow` are the serial port's factory settings."""
     needs_dialogue: bool = False
     """Whether it cannot print unless the host reads its replies."""
+    appletalk_type: str | None = None
+    """The type under which it is found on AppleTalk."""
+    postscript: bool = False
+    fonts: frozenset[str] | None = field(default=None, repr=False)
+    """The PostScript fonts that it has."""
+    path_limit: int | None = None
+    """The most points that a PostScript path may have."""
 
     def imageable(self, paper: Paper) -> Box:
         """The part of the paper that the printer can mark, from the paper's top left corner."""

@@ -1,26 +1,19 @@
-"""What the virtual ImageWriter and StyleWriter share: a buffer, an engine, and its stoppages."""
+"""What virtual printers of dots share: a buffer, an engine, and its stoppages."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from enum import Enum, auto
 from functools import partial
 
 from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
-from inkproof.harness.printers import RasterModel
-from inkproof.harness.printers.device import Faults, FinishedJob, Tray
+from inkproof.harness.printers.device import Faults, FinishedJob, Stoppage, Tray
 from inkproof.harness.printers.ink import Patch, Press
+from inkproof.harness.printers.model import RasterModel
 
 _LONGEST_KEPT_JOB = 64 << 20
 _MOST_KEPT_PAGES = 100
 # An engine that has had nothing to do does not make up for it afterwards.
 _LONGEST_BURST_SECONDS = 0.1
-
-
-class Stoppage(Enum):
-    NO_PAPER = auto()
-    JAM = auto()
-    OFF_LINE = auto()
 
 
 class RasterDevice(ABC):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.lab.printing.over_appletalk import family_of
+from inkproof.lab.printing.over_appletalk import family_of_type
 from inkproof.transports import LinkError
 from inkproof.transports.appletalk import Entity, Name, PrinterUri, Station, StepError
 from inkproof.transports.appletalk.uri import parse_link
@@ -99,7 +99,7 @@ def _described(station: Station, printer: PrinterUri) -> Found:
         status = station.status(Entity(printer.name, printer.address), _STATUS_SECONDS).text
     # The address is left out of the URI, as it can change whenever the printer is switched on.
     uri, description = str(printer._replace(address=None)), f"{printer.name} at {printer.address}"
-    return Found("appletalk", uri, description, status, family_of(printer.name.type))
+    return Found("appletalk", uri, description, status, family_of_type(printer.name.type))
 
 
 def _serial_ports() -> Iterator[Found]:

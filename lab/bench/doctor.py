@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, cast
 from urllib.parse import unquote
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.harness.printers import LaserWriterModel, PrinterModel
-from inkproof.harness.printers.greeting import greeting_for
-from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript
-from inkproof.harness.printers.laserwriter.messages import PASSING
+from inkproof.harness.printers import PrinterModel, family_of
 from inkproof.harness.scan.folder import WatchedFolder
 from inkproof.harness.scan.sane import SaneScanner
 from inkproof.lab.bench.file import BY_HAND, SIMULATED, Bench, PrinterEntry, ScannerEntry
@@ -97,9 +94,9 @@ def _follow(subject: str, steps: _Steps) -> Iterator[Check]:
 
 def _printer_steps(entry: PrinterEntry, seconds: float) -> _Steps:
     model, uri = entry.printer_model, entry.uri
-    if isinstance(model, LaserWriterModel):
-        yield _Next("emulator")
-        yield _Result(find_ghostscript())
+    yield _Next("emulator")
+    if interpreter := family_of(model).find_interpreter():
+        yield _Result(interpreter)
     with ExitStack() as stack:
         if entry.started_here:
             yield _Next("virtual printer")
@@ -130,7 +127,7 @@ def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
             yield _Result(error.problem, "warning", f"the printer has no echo, or {error.cause}")
         yield _Next(Step.STATUS)
         status = station.status(printer, seconds)
-        yield _condition(status.text, status.trouble)
+        yield _condition(model, status.text, status.trouble)
         yield _Next(Step.OPEN)
         over_appletalk.connect(station, target, printer, seconds).close()
         yield _Result("it takes a connection")
@@ -154,7 +151,7 @@ def _link_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
             yield _device_id(cast("UsbLink", link))
         yield _Next("status", _SILENCE_CAUSE)
         if trouble := link.trouble():
-            yield _condition(trouble, trouble)
+            yield _condition(model, trouble, trouble)
         elif link.channel == "serial" or (model.needs_dialogue and link.two_way):
             yield _greet(link, model, seconds)
         elif model.needs_dialogue:
@@ -162,7 +159,7 @@ def _link_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
 
 
 def _greet(link: Link, model: PrinterModel, seconds: float) -> _Result:
-    greeting = greeting_for(model)
+    greeting = family_of(model).greeting(model)
     if greeting is None:
         return _Result(f"an {model.name} never answers, so only a print can tell", "warning")
     unsent, heard, deadline = greeting.question, b"", time.monotonic() + seconds
@@ -170,16 +167,16 @@ def _greet(link: Link, model: PrinterModel, seconds: float) -> _Result:
         sent, received, _ = link.exchange(unsent, left)
         unsent, heard = unsent[sent:], (heard + received)[-4096:]
         if report := greeting.read(heard):
-            return _condition(report.text, report.trouble)
+            return _condition(model, report.text, report.trouble)
     if heard:
         return _Result(f"the reply {heard[:20]!r} makes no sense", "failed", _NOISE_CAUSE)
     return _Result(f"no reply in {seconds:g} s", "failed", _SILENCE_CAUSE)
 
 
-def _condition(text: str, trouble: str | None) -> _Result:
+def _condition(model: PrinterModel, text: str, trouble: str | None) -> _Result:
     if trouble is None:
         return _Result(text)
-    if trouble.lower() in PASSING:
+    if trouble.lower() in family_of(model).passing_troubles:
         return _Result(text, "warning", "it was switched on a moment ago")
     return _Result(text, "failed", _NEEDS_A_PERSON)
 

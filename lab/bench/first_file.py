@@ -3,14 +3,9 @@
 import json
 from collections.abc import Sequence
 
-from inkproof.harness.printers import PRINTERS
+from inkproof.harness.printers import FAMILIES, PRINTERS
 from inkproof.lab.bench.discovery import Found
 
-_USUAL_MODELS = {
-    "laserwriter": "laserwriter-iint",
-    "imagewriter": "imagewriter-ii",
-    "stylewriter": "stylewriter-ii",
-}
 _TO_TRY = """# A stand-in, so that this file works as it is. Remove it when you add a printer.
 [printers.virtual]
 model = "laserwriter"
@@ -27,7 +22,7 @@ def first_bench(found: Sequence[Found]) -> str:
         "# The models are:\n" + "".join(f"#   {name}\n" for name in PRINTERS) + 'operator = ""\n',
         *(_printer(one, number) for number, one in enumerate(printers, 1)),
     ]
-    if any(one.family in _USUAL_MODELS for one in printers):
+    if any(one.family in FAMILIES for one in printers):
         in_use = _text(scanners.pop(0).uri if scanners else "files")
     else:
         parts.append(_TO_TRY)
@@ -38,7 +33,7 @@ def first_bench(found: Sequence[Found]) -> str:
 
 
 def _printer(found: Found, number: int) -> str:
-    model = _USUAL_MODELS.get(found.family or "")
+    model = FAMILIES[found.family].usual_model if found.family in FAMILIES else None
     lines = [
         f"[printers.{found.family or found.kind}-{number}]",
         f'model = "{model or ""}"' + "  # a guess from its family" * bool(model),

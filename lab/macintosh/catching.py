@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from inkproof.harness.errors import BenchError
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers import PrinterModel
 from inkproof.lab.bench.macintosh import PRIVATE_CABLE, SERIAL
 from inkproof.lab.macintosh.spooler import Spool, made_harmless, spooling
 from inkproof.lab.virtual import FinishedJob, virtual_printer
@@ -31,7 +31,7 @@ def catching(model: PrinterModel, paper: Paper, link: str) -> Iterator[Catch]:
     name = f"inkproof {secrets.token_hex(3)}"
     if link == SERIAL:
         printer = _virtual(model, paper, "virtual:serial")
-    elif isinstance(model, LaserWriterModel):
+    elif model.postscript:
         printer = _spooler(model, paper, link, Name(name, "LaserWriter"))
     elif link == PRIVATE_CABLE:
         printer = _virtual(model, paper, "virtual:pap")
@@ -52,7 +52,7 @@ def _virtual(model: PrinterModel, paper: Paper, uri: str) -> Iterator[Catch]:
         yield catch
         printer.take_pages()  # which waits for the bytes that are on their way
     catch.job = b"".join(job.data for job in jobs if not job.is_query)
-    if isinstance(model, LaserWriterModel):
+    if model.postscript:
         catch.job = made_harmless(catch.job)
 
 

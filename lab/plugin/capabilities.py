@@ -1,7 +1,7 @@
 """What the `printer_needs` marker may ask for."""
 
 from inkproof.harness.errors import InputError
-from inkproof.harness.printers import PRINTERS
+from inkproof.harness.printers import FAMILIES
 from inkproof.harness.quickdraw import Kind
 from inkproof.lab.bench.file import PrinterEntry
 
@@ -19,8 +19,7 @@ def lack(entry: PrinterEntry, capability: str | int) -> str | None:
         "colour": (entry.colour, "it has no colour ribbon or cartridge"),
         "hardware": (entry.is_hardware, "it is a stand-in"),
     } | {
-        other.family: (model.family == other.family, f"it is not of the {other.family} family")
-        for other in PRINTERS.values()
+        family: (model.family == family, f"it is not of the {family} family") for family in FAMILIES
     }
     if wanted not in abilities:
         raise InputError(

@@ -1,6 +1,5 @@
 """Sends one job to a printer and reports what became of it."""
 
-import importlib
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
@@ -8,7 +7,11 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.harness.printers import ImageWriterModel, LaserWriterModel, PrinterModel, RasterModel
+from inkproof.harness.printers import (
+    PrinterModel,
+    RasterModel,
+    family_of,
+)
 from inkproof.harness.printers.dialogue import (
     Attention,
     Dialogue,
@@ -17,9 +20,6 @@ from inkproof.harness.printers.dialogue import (
     Patience,
     Receipt,
 )
-from inkproof.harness.printers.imagewriter import vetting
-from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
-from inkproof.harness.printers.laserwriter.serial_channel import check_harmless
 from inkproof.lab.printing import over_appletalk
 from inkproof.transports import Link, LinkError, Ticket, Transfer, UriError, link_class, open_link
 from inkproof.transports.appletalk import AppleTalkLink, Station
@@ -29,16 +29,6 @@ __all__ = ["Patience", "PrintError", "Receipt", "check_uri", "print_job"]
 
 Progress = Callable[[int, int], None]
 
-# By family and channel. Where there is none, the job is sent as it is.
-_DIALOGUES = {
-    ("laserwriter", "serial"): "laserwriter.dialogue.SerialDialogue",
-    ("imagewriter", "serial"): "imagewriter.dialogue.ImageWriterDialogue",
-    ("stylewriter", "serial"): "stylewriter.dialogue.StyleWriterDialogue",
-    ("stylewriter", "stream"): "stylewriter.dialogue.StyleWriterDialogue",
-    ("laserwriter", "pap"): "laserwriter.pap_dialogue.LaserWriterPapDialogue",
-    ("imagewriter", "pap"): "imagewriter.dialogue.CardDialogue",
-    ("stylewriter", "adsp"): "stylewriter.dialogue.AdapterDialogue",
-}
 _TURN_SECONDS = 0.2
 _ABANDON_SECONDS, _LONGEST_ABANDON_SECONDS = 1.0, 10.0
 _SAYS_STOP = "not ready (out of paper, jammed or off line, or the cable does not match flow=)"
@@ -78,6 +68,7 @@ def print_job(
     write, and a `station` that is lent for several jobs joins the network only once.
     """
     check_uri(uri, model)
+    family = family_of(model)
     started, patience, receipt = time.monotonic(), patience or Patience(), Receipt()
     listeners = _Listeners(progress or _ignore, attention or _ignore)
     try:
@@ -91,15 +82,16 @@ def print_job(
                 else closing(open_link(uri, Ticket(name, len(job), model.baud, model.flow)))
             )
             stack.callback(lambda: _note_retries(link, receipt))
-            _check_job(job, model, link, uri)
+            _check_channel(link.channel, model, uri)
+            family.check_job(job, link.channel)
             wire = _Wire(link, log, started)
-            if build := _dialogue_for(model, link, raw):
+            if build := family.dialogue(link.channel, raw):
                 dialogue = build(job, model, name, patience, time.monotonic())
                 receipt = dialogue.receipt
                 _converse(dialogue, wire, listeners, patience)
                 link.finish(patience.busy)
             else:
-                _read_replies(_pour(job, model, wire, listeners, patience), model, receipt)
+                family.read_replies(_pour(job, model, wire, listeners, patience), receipt)
     except UriError as error:
         raise InputError(str(error)) from None
     except LinkError as error:
@@ -126,14 +118,6 @@ def _ignore(*news: object) -> None:
     """Stands in for a listener that was not given."""
 
 
-def _check_job(job: bytes, model: PrinterModel, link: Link, uri: str) -> None:
-    _check_channel(link.channel, model, uri)
-    if isinstance(model, LaserWriterModel) and link.channel not in ("file", "serial"):
-        check_harmless(job)  # On a serial line, the dialogue checks this and more.
-    if isinstance(model, ImageWriterModel) and link.channel != "file":
-        vetting.check_harmless(job)
-
-
 def _note_retries(link: Link, receipt: Receipt) -> None:
     if isinstance(link, AppleTalkLink):
         receipt.retries = link.counts.retries
@@ -158,17 +142,6 @@ def _check_line(model: RasterModel, uri: str) -> None:
         raise InputError(f"{uri}: {model.name} takes only bits=8 and parity=none")
     if model.needs_dialogue and line.flow == "xonxoff":
         raise InputError(f"{uri}: {model.name}'s replies can look like XOFF; use flow=none")
-
-
-def _dialogue_for(model: PrinterModel, link: Link, raw: bool) -> Callable[..., Dialogue] | None:
-    name = _DIALOGUES.get((model.family, link.channel))
-    # A LaserWriter on a serial line has to be told where a job ends.
-    essential = model.needs_dialogue or isinstance(model, LaserWriterModel)
-    if name is None or (raw and not essential):
-        return None
-    module, _, member = f"inkproof.harness.printers.{name}".rpartition(".")
-    build: Callable[..., Dialogue] = getattr(importlib.import_module(module), member)
-    return build
 
 
 class _Wire:
@@ -259,11 +232,3 @@ def _pour(
             wire.link.discard()
         raise
     return replies + (wire.exchange(b"", 0).received if wire.link.channel == "stream" else b"")
-
-
-def _read_replies(replies: bytes, model: PrinterModel, receipt: Receipt) -> None:
-    if not isinstance(model, LaserWriterModel):
-        return
-    reader = LineReader()
-    receipt.messages = reader.feed(replies) + reader.finish()
-    receipt.error = next(filter(None, map(job_error, receipt.messages)), None)

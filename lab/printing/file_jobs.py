@@ -8,15 +8,12 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from inkproof.harness import printers
 from inkproof.harness.drivers import DriverModel, Setup
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.page import Page
-from inkproof.harness.printers import ImageWriterModel, LaserWriterModel, PrinterModel
-from inkproof.harness.printers.imagewriter.vetting import is_job
+from inkproof.harness.printers import PrinterModel, family_of
 from inkproof.harness.printers.ink import page_shape
-from inkproof.harness.printers.laserwriter import encoder as postscript
 from inkproof.harness.quickdraw import load_picture
 from inkproof.harness.scan.files import MOST_PIXELS_A_FILE, load_scans
 from inkproof.lab.pictures.rendering import place_on_page
@@ -27,7 +24,6 @@ Warn = Callable[[str], None]
 _BINARY_IMAGE_STARTS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
 _IMAGE_STARTS = (*_BINARY_IMAGE_STARTS, b"BM", b"P4", b"P5", b"P6")
 _SAME_SIZE = 2  # points
-_THUMBNAIL_DPI = (8, 8)
 _LARGEST_FILE = 256 << 20
 
 
@@ -49,7 +45,7 @@ def read_whole(file: BinaryIO, name: str) -> bytes:
 def check_not_a_document(job: bytes, printer: PrinterModel) -> None:
     """An ImageWriter would make pages of nonsense of one, without complaint."""
     starts = (*_BINARY_IMAGE_STARTS, b"%PDF-", b"%!PS")
-    if isinstance(printer, ImageWriterModel) and job.startswith(starts):
+    if family_of(printer).prints_any_bytes and job.startswith(starts):
         raise InputError(f"this is an image, a PDF or PostScript, and not a job for {printer.name}")
 
 
@@ -57,24 +53,24 @@ def job_from_file(
     path: Path, driver: DriverModel, printer: PrinterModel, setup: Setup, warn: Warn
 ) -> bytes:
     """Goes by the file's content. The driver matters only for a picture."""
-    data = read_job(path)
+    data, family = read_job(path), family_of(printer)
     if data.lstrip(b"\x04\r\n ").startswith(b"%!"):
-        if isinstance(printer, LaserWriterModel):
+        if printer.postscript:
             return data
         raise InputError(
             f"{path} is PostScript, which {printer.name} cannot read; make a PDF of it"
         )
     if data[:1024].lstrip().startswith(b"%PDF-"):
-        return _encode(list(_pdf_pages(path, printer, setup, warn)), printer, setup)
+        return family.encode(list(_pdf_pages(path, printer, setup, warn)), printer, setup.paper)
     if data.startswith(_IMAGE_STARTS):
         images = load_scans(path)
         _check_length(path, len(images), printer, setup)
         pages = [_image_page(image, printer, setup, warn) for image in images]
-        return _encode(pages, printer, setup)
+        return family.encode(pages, printer, setup.paper)
     try:
         picture = load_picture(path)
     except InputError as error:
-        if _is_ready(data, printer, setup):
+        if family.is_job(data, printer, setup.paper):
             return data
         raise InputError(f"{error}; if it is a job for {printer.name}, add --raw") from None
     job = make_job([[place_on_page(picture, driver, setup, warn)]], driver, printer, setup, warn)
@@ -82,27 +78,11 @@ def job_from_file(
     return job
 
 
-def _is_ready(data: bytes, printer: PrinterModel, setup: Setup) -> bool:
-    """Raster jobs have no signature, and a wrong guess wastes paper, so the emulator is asked."""
-    if isinstance(printer, LaserWriterModel):
-        return False
-    if isinstance(printer, ImageWriterModel):
-        return is_job(data, printer, setup.paper)
-    emulation = printers.emulate(data, printer, setup.paper, _THUMBNAIL_DPI, dots=True)
-    return bool(emulation.pages) and not emulation.error
-
-
 def _check_length(path: Path, pages: int, printer: PrinterModel, setup: Setup) -> None:
     """However small a page is in the file, it is a whole sheet in memory."""
     pixels = math.prod(page_shape(setup.paper, printer.dpi)) * (3 if setup.colour else 1)
     if pages > (most := MOST_PIXELS_A_FILE // pixels):
         raise InputError(f"{path} is too long; split it after page {most}")
-
-
-def _encode(pages: list[Page], printer: PrinterModel, setup: Setup) -> bytes:
-    if isinstance(printer, LaserWriterModel):
-        return postscript.encode(pages, setup.paper)
-    return printers.encode(pages, printer, setup.paper)
 
 
 def _place(width: float, height: float, printer: PrinterModel, setup: Setup, warn: Warn) -> Box:
@@ -120,7 +100,7 @@ def _image_page(source: Page, printer: PrinterModel, setup: Setup, warn: Warn) -
     image = Image.fromarray(source.pixels if setup.colour else source.grey())
     width, height = (n * POINTS_PER_INCH / d for n, d in zip(image.size, source.dpi, strict=True))
     dpi: tuple[float, float] = printer.dpi
-    if isinstance(printer, LaserWriterModel):
+    if printer.postscript:
         # It enlarges by itself, which saves sending the extra pixels.
         dpi = min(dpi[0], source.dpi[0]), min(dpi[1], source.dpi[1])
     place = _place(width, height, printer, setup, warn)

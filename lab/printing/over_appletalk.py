@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from inkproof.harness.errors import InputError
-from inkproof.harness.printers import PrinterModel
+from inkproof.harness.printers import PRINTERS, PrinterModel, family_of
 from inkproof.harness.printers.dialogue import Errand, Need, Patience, Report
 from inkproof.transports import Link
 from inkproof.transports.appletalk import (
@@ -20,23 +20,9 @@ from inkproof.transports.appletalk import (
     StepError,
     parse_uri,
 )
-from inkproof.transports.appletalk.basics.names import ADSP_TYPES, ANY, IMAGEWRITER_TYPES, is_one_of
+from inkproof.transports.appletalk.basics.names import ANY, fold
 
-FAMILY_TYPES = {
-    "laserwriter": ("LaserWriter",),
-    "imagewriter": IMAGEWRITER_TYPES,
-    "stylewriter": ADSP_TYPES,
-}
-_SCHEMES = {"laserwriter": "pap", "imagewriter": "pap", "stylewriter": "adsp"}
 _LINKS: dict[str, type[PapLink | AdspLink]] = {"pap": PapLink, "adsp": AdspLink}
-# Other models have the last of their family's types.
-_MODEL_TYPES = {
-    "imagewriter": "ImageWriter",
-    "imagewriter-ii": "ImageWriter",
-    "stylewriter-2200": "ColorStyleWriter2400AT",
-    "stylewriter-2400": "ColorStyleWriter2400AT",
-    "stylewriter-2500": "ColorStyleWriter2400AT",
-}
 _FIND_SECONDS = 8
 _STATUS_SECONDS = 2.5
 _GLANCE_SECONDS = 0.2
@@ -47,19 +33,23 @@ def is_appletalk(uri: str) -> bool:
     return uri.lower().startswith(("pap:", "adsp:"))
 
 
-def family_of(kind: str) -> str | None:
-    """The family of printers that has this NBP type."""
-    return next((family for family, kinds in FAMILY_TYPES.items() if is_one_of(kind, kinds)), None)
+def family_of_type(kind: str) -> str | None:
+    """The name of the family of printers that has this NBP type."""
+    for model in PRINTERS.values():
+        if model.appletalk_type and fold(model.appletalk_type) == fold(kind):
+            return model.family
+    return None
 
 
 def printer_uri(uri: str, model: PrinterModel, *, typed: bool = False) -> PrinterUri:
     """The model supplies a missing type if `typed`, or if no look-up will tell it."""
-    target, scheme = parse_uri(uri), _SCHEMES[model.family]
+    target, scheme = parse_uri(uri), family_of(model).appletalk_scheme
+    if scheme is None or model.appletalk_type is None:
+        raise InputError(f"{model.name} cannot be reached by AppleTalk")
     if target.scheme != scheme:
         raise InputError(f"on AppleTalk, {model.name} speaks {scheme}, and not {target.scheme}")
     if target.name.type == ANY and (typed or target.address):
-        kind = _MODEL_TYPES.get(model.name, FAMILY_TYPES[model.family][-1])
-        return target._replace(name=target.name._replace(type=kind))
+        return target._replace(name=target.name._replace(type=model.appletalk_type))
     return target
 
 
@@ -68,7 +58,7 @@ def find_printer(
 ) -> Entity:
     """Refuses a printer of another family, which would print the job's code as text."""
     printer = station.find(target, seconds)
-    if family_of(printer.name.type) not in (None, model.family):
+    if family_of_type(printer.name.type) not in (None, model.family):
         raise InputError(
             f"{printer.name.object} is of the type {printer.name.type}, not a {model.name}"
         )

@@ -8,7 +8,7 @@ from inkproof.harness.drivers import DriverModel, Setup, rasterise, write_postsc
 from inkproof.harness.drivers.document import Document
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers import PrinterModel
 from inkproof.harness.quickdraw import Kind, Picture
 
 _CODE_COMMENTS = (
@@ -37,12 +37,11 @@ def setup_for(
     printer.imageable(paper)
     if colour and not printer.colour:
         raise InputError(f"the printer {printer.name} cannot print in colour")
-    fonts = printer.fonts if isinstance(printer, LaserWriterModel) else None
-    return Setup(paper, colour, fonts, resources, title)
+    return Setup(paper, colour, printer.fonts, resources, title)
 
 
 def check_pairing(driver: DriverModel, printer: PrinterModel) -> None:
-    if driver.postscript != isinstance(printer, LaserWriterModel):
+    if driver.postscript != printer.postscript:
         makes = "writes PostScript" if driver.postscript else "draws dots"
         raise InputError(
             f"the driver {driver.name} {makes}, so it cannot drive the printer {printer.name}; "
@@ -55,7 +54,7 @@ def check_one_sheet(
 ) -> None:
     """Tries a picture's own PostScript first, as a real printer would empty its tray or hang."""
     has_code = any(comment.kind in _CODE_COMMENTS for comment in picture.comments())
-    if not (has_code and isinstance(printer, LaserWriterModel)):
+    if not (has_code and printer.postscript):
         return
     tried = printers.emulate(job, printer, paper, _THUMBNAIL_DPI)
     error = tried.error.name if tried.error else None

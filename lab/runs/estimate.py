@@ -8,13 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from inkproof.fixtures.probe import Probe
+from inkproof.harness.printers import family_of
 from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.records.folder import new_run
 from inkproof.lab.runs.planning import Planner
 
-# Seconds that the mechanism needs for a page of graphics, however fast the link. These are rough:
-# owners report 4 to 6 minutes on an ImageWriter II, and about one on the first StyleWriter.
-_PAGE_SECONDS = {"laserwriter": 20, "imagewriter": 240, "stylewriter": 90}
 _BITS_A_BYTE = 10
 
 
@@ -43,7 +41,7 @@ def estimate(
         jobs = [job for job in Planner(folder, name, entry).add_probes(probes) if job.file]
         sizes = [len(folder.read(job.file)) for job in jobs if job.file]
     model = entry.printer_model
-    page = _PAGE_SECONDS[model.family]
+    page = family_of(model).page_seconds
     named = re.search(r"baud=([1-9]\d*)", entry.uri)
     baud = int(named[1]) if named else model.baud
     on_serial = entry.uri.lower().startswith(("serial:", "rfc2217:", "virtual:serial"))

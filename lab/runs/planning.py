@@ -19,7 +19,6 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.judge.marks import CONTENT
 from inkproof.harness.judge.measures import Measure
 from inkproof.harness.judge.outcomes import Outcome
-from inkproof.harness.printers import LaserWriterModel
 from inkproof.harness.quickdraw import Kind, Picture, write_pict
 from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.macintosh.disks import job_disk
@@ -54,10 +53,7 @@ def tool_versions() -> dict[str, str]:
 
 
 def target_of(entry: PrinterEntry) -> Target:
-    model = entry.printer_model
-    return Target(
-        entry.driver_model, model.path_limit if isinstance(model, LaserWriterModel) else None
-    )
+    return Target(entry.driver_model, entry.printer_model.path_limit)
 
 
 class Planner:

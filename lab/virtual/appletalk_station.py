@@ -5,13 +5,13 @@ import time
 from contextlib import ExitStack, closing
 
 from inkproof.harness.errors import BenchError
-from inkproof.harness.printers.device import Card, Faults, or_never
+from inkproof.harness.printers.device import Card, Chunk, Condition, Faults, Stoppage, or_never
 from inkproof.lab.virtual.pap_relay import Relay
 from inkproof.lab.virtual.station import Watch
 from inkproof.transports import LinkError
 from inkproof.transports.appletalk import (
     AdapterServer,
-    Chunk,
+    CardStatus,
     PapServer,
     PrinterUri,
     Session,
@@ -24,6 +24,12 @@ OWN_CABLE = "tashtalk:virtual"
 _BUSY_TURN_SECONDS, _IDLE_TURN_SECONDS = 0.005, 0.05
 _NAME_CHECK_SECONDS = 3
 _MOST_UNREAD_REPLIES = 2 << 20
+_STOPPAGES = {
+    None: CardStatus(0),
+    Stoppage.NO_PAPER: CardStatus.PAPER_OUT | CardStatus.OFF_LINE | CardStatus.FAULT,
+    Stoppage.JAM: CardStatus.PAPER_JAM | CardStatus.FAULT,
+    Stoppage.OFF_LINE: CardStatus.OFF_LINE,
+}
 
 
 class AppleTalkStation:
@@ -37,7 +43,8 @@ class AppleTalkStation:
         paced: bool,
         relay_to: PrinterUri | None,
     ) -> None:
-        self.tray, self.settled, self._card = card.tray, True, card
+        self.tray, self.settled = card.tray, True
+        self._card: Card | Relay = card
         self._vanish_at = or_never(faults.vanish_after_bytes)
         self._silent_at = or_never(faults.silent_after_bytes)
         self.vacant = threading.Event()
@@ -104,9 +111,18 @@ class AppleTalkStation:
         listening = self._card.hungry and not self._client_left
         return bool(self._session and listening and self._session.readable)
 
+    @property
+    def _status(self) -> str | CardStatus:
+        status = self._card.status
+        if not isinstance(status, Condition):
+            return status
+        printing = CardStatus(CardStatus.PRINTING * status.printing)
+        ribbon = CardStatus(CardStatus.COLOUR_RIBBON * status.colour_ribbon)
+        return _STOPPAGES[status.stoppage] | printing | ribbon
+
     def _serve(self, place: PrinterUri, seconds: float) -> PapServer | AdapterServer:
         if place.scheme == "pap":
-            return PapServer(self._node, place.name, self._card.status, check_seconds=seconds)
+            return PapServer(self._node, place.name, self._status, check_seconds=seconds)
         return AdapterServer(self._node, place.name, check_seconds=seconds)
 
     def _converse(self) -> None:
@@ -135,11 +151,13 @@ class AppleTalkStation:
         # In one turn of the node, so that no status slips out between the read and its effect.
         with self._node.pump.turn():
             try:
-                chunk = session.read(0)
+                heard = session.read(0)
             except LinkError:
-                chunk = None  # A client that has died is no fault of the printer's.
-            if chunk is None:
+                heard = None  # A client that has died is no fault of the printer's.
+            if heard is None:
                 self._client_left, chunk = True, Chunk(end=self._in_job)
+            else:
+                chunk = Chunk(heard.data, heard.end)
             room = min(self._vanish_at, self._silent_at) - self._received
             self._received += len(chunk.data)
             if len(chunk.data) >= room:
@@ -151,4 +169,4 @@ class AppleTalkStation:
 
     def _show_status(self) -> None:
         if isinstance(self._server, PapServer):
-            self._server.set_status(self._card.status)
+            self._server.set_status(self._status)

@@ -1,12 +1,11 @@
 """Puts a printer of any family on the transport that a URI names."""
 
-import importlib
 from collections.abc import Callable
 from typing import NamedTuple
 
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers import PrinterModel, emulate
+from inkproof.harness.printers import PrinterModel, emulate, family_of
 from inkproof.harness.printers.device import Card, Device, Faults, FinishedJob
 from inkproof.lab.printing.over_appletalk import printer_uri
 from inkproof.lab.virtual.appletalk_station import OWN_CABLE, AppleTalkStation
@@ -20,17 +19,6 @@ from inkproof.transports import LinkError, Ticket, UriError
 from inkproof.transports.serial import parse_uri
 from inkproof.transports.uri import parse_address
 
-# Named and not imported, so that one family does not wait for another's libraries.
-_DEVICES = {
-    "laserwriter": "SerialLaserWriter",
-    "imagewriter": "VirtualImageWriter",
-    "stylewriter": "VirtualStyleWriter",
-}
-_CARDS = {
-    "laserwriter": "laserwriter_card.LaserWriterCard",
-    "imagewriter": "raster_cards.ImageWriterCard",
-    "stylewriter": "raster_cards.StyleWriterAdapter",
-}
 _ON_THIS_MACHINE = {
     "virtual:serial": "pty",
     "virtual:rfc2217": "rfc2217://127.0.0.1:0",
@@ -53,16 +41,12 @@ class Unit(NamedTuple):
     relay_to: str | None = None
 
     def card(self) -> Card:
-        module, _, name = _CARDS[self.model.family].partition(".")
-        build = getattr(importlib.import_module(f"{__package__}.{module}"), name)
-        card: Card = build(self.model, self.paper, self.faults, self.on_job, self.drain)
-        return card
+        make = family_of(self.model).card()
+        return make(self.model, self.paper, self.faults, self.on_job, self.drain)
 
     def device(self) -> Device:
-        family = self.model.family
-        build = getattr(importlib.import_module(f"{__package__}.{family}"), _DEVICES[family])
-        device: Device = build(self.model, self.paper, self.faults, self.on_job, self.drain)
-        return device
+        make = family_of(self.model).device()
+        return make(self.model, self.paper, self.faults, self.on_job, self.drain)
 
 
 def open_station(uri: str, unit: Unit) -> Station:

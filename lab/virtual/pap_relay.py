@@ -3,11 +3,10 @@
 from collections import deque
 from contextlib import ExitStack, suppress
 
-from inkproof.harness.printers.device import Card
+from inkproof.harness.printers.device import Card, Chunk
 from inkproof.lab.printing.over_appletalk import connect
 from inkproof.transports.appletalk import (
     CardStatus,
-    Chunk,
     PapLink,
     PrinterUri,
     Station,
@@ -25,7 +24,7 @@ def can_relay(place: str, printer: str) -> bool:
 
 
 class Relay:
-    """A `Card` whose replies and status are the other printer's. Any method may raise LinkError.
+    """Like a `Card`, with the other printer's replies and status. Any method may raise LinkError.
 
     The `witness` makes the pages and reports the jobs. What it says goes nowhere.
     """

@@ -8,9 +8,8 @@ from contextlib import closing, contextmanager
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
-from inkproof.harness.printers import LaserWriterModel, PrinterModel
+from inkproof.harness.printers import PrinterModel, family_of
 from inkproof.harness.printers.device import Faults, FinishedJob
-from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript
 from inkproof.lab.virtual.appletalk_station import AppleTalkStation
 from inkproof.lab.virtual.by_uri import Unit, open_station
 from inkproof.lab.virtual.pap_relay import can_relay
@@ -124,8 +123,7 @@ def virtual_printer(
     """
     # Fail here, where the cause is plain, and not later as a printer that goes quiet.
     model.imageable(paper)
-    if isinstance(model, LaserWriterModel):
-        find_ghostscript()
+    family_of(model).find_interpreter()
     if relay_to and not can_relay(uri, relay_to):
         raise InputError("a conversation can only be relayed from PAP to PAP")
     unit = Unit(model, paper, faults or Faults(), on_job, baud, drain, relay_to)

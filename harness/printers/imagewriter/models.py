@@ -28,6 +28,7 @@ class ImageWriterModel(RasterModel):
     page_dpi: int = 300
     dot_size: float = 1.0
     flow: str = "cts"
+    appletalk_type: str = "ImageWriter"
     areas: Mapping[Paper, Box] = field(default_factory=_AREAS.copy, repr=False, hash=False)
     inks: Mapping[str, tuple[int, int, int]] = field(
         default_factory=_RIBBON.copy, repr=False, hash=False
@@ -57,6 +58,7 @@ IMAGEWRITERS = (
     ImageWriterModel(
         name="imagewriter-lq",
         default_driver="imagewriter-lq",
+        appletalk_type="LQ",
         colour=True,
         dpi=(320, 216),
         fine_grid=(640, 432),

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers import ImageWriterModel
 from inkproof.harness.printers.device import Faults, FinishedJob
 from inkproof.harness.printers.imagewriter.commands import CANCEL, CR, SELF_ID, XOFF, XON
 from inkproof.harness.printers.imagewriter.machine import Machine
+from inkproof.harness.printers.imagewriter.models import ImageWriterModel
 from inkproof.harness.printers.raster_device import RasterDevice
 
 # In bytes free. These are the ready line's figures, which are tighter than those for XOFF.

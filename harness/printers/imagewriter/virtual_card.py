@@ -1,23 +1,14 @@
-"""The ImageWriter's LocalTalk card and the StyleWriter's adapter, each before a serial printer."""
+"""The LocalTalk card, in front of a serial ImageWriter."""
 
 from collections.abc import Callable
 
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers import ImageWriterModel
-from inkproof.harness.printers.device import Faults, FinishedJob
+from inkproof.harness.printers.device import Chunk, Condition, Faults, FinishedJob
+from inkproof.harness.printers.imagewriter.models import ImageWriterModel
 from inkproof.harness.printers.imagewriter.virtual import VirtualImageWriter
-from inkproof.harness.printers.raster_device import Stoppage
-from inkproof.harness.printers.stylewriter.virtual import VirtualStyleWriter
-from inkproof.transports.appletalk import CardStatus, Chunk
 
 # Less than the printer has room for after it says stop.
 _BYTES_AT_ONCE = 16
-_STOPPAGES = {
-    None: CardStatus(0),
-    Stoppage.NO_PAPER: CardStatus.PAPER_OUT | CardStatus.OFF_LINE | CardStatus.FAULT,
-    Stoppage.JAM: CardStatus.PAPER_JAM | CardStatus.FAULT,
-    Stoppage.OFF_LINE: CardStatus.OFF_LINE,
-}
 
 
 class ImageWriterCard(VirtualImageWriter):
@@ -36,9 +27,8 @@ class ImageWriterCard(VirtualImageWriter):
         self._ending = False
 
     @property
-    def status(self) -> CardStatus:
-        ribbon = CardStatus(CardStatus.COLOUR_RIBBON * self._model.colour)
-        return ribbon | _STOPPAGES[self._stoppage] | CardStatus(CardStatus.PRINTING * self.working)
+    def status(self) -> Condition:
+        return Condition(self._stoppage, self.working, self._model.colour)
 
     @property
     def hungry(self) -> bool:
@@ -66,18 +56,3 @@ class ImageWriterCard(VirtualImageWriter):
             # Inside a command the printer goes on waiting, as it never hears of the end.
             if self._job and not self._machine.unread:
                 self._finish_job()
-
-
-class StyleWriterAdapter(VirtualStyleWriter):
-    """Passes bytes on in both directions, and leaves it to the host to ask for room."""
-
-    status = "idle"
-    hungry = True
-
-    def take(self, chunk: Chunk) -> None:
-        self.receive(chunk.data)
-
-    def replies(self) -> list[Chunk]:
-        reply = bytes(self.outgoing)
-        self.outgoing.clear()
-        return [Chunk(reply)] if reply else []

@@ -15,12 +15,13 @@ class LaserWriterModel(PrinterModel):
     family: str = "laserwriter"
     default_driver: str = "laserwriter"
     colour: bool = False
+    appletalk_type: str = "LaserWriter"
+    postscript: bool = True
     product: str
     version: str
     revision: int
     language_level: int
     fonts: frozenset[str] = field(repr=False)
-    path_limit: int | None
     free_memory: int
     screen: int
     wait_timeout: int

@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
-from inkproof.harness.printers import JobError, LaserWriterModel
 from inkproof.harness.printers.device import Faults, FinishedJob, Tray
 from inkproof.harness.printers.laserwriter.ghostscript import TIMEOUT
 from inkproof.harness.printers.laserwriter.interpreter import Event, Interpreter, Output
 from inkproof.harness.printers.laserwriter.messages import FLUSHING, error_message
+from inkproof.harness.printers.laserwriter.models import LaserWriterModel
+from inkproof.harness.printers.model import JobError
 
 _LONGEST_KEPT_JOB = 64 << 20
 _QUERY = re.compile(rb"pagecount|\A%!PS-Adobe-\S+ Query|%%\?Begin")

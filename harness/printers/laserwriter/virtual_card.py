@@ -1,8 +1,8 @@
 """A LaserWriter's AppleTalk port, which carries any byte and marks the ends of jobs itself."""
 
+from inkproof.harness.printers.device import Chunk
 from inkproof.harness.printers.laserwriter.interpreter import Output
 from inkproof.harness.printers.laserwriter.virtual import PostScriptDevice
-from inkproof.transports.appletalk import Chunk
 
 _ONE_READ = 4096
 _MOST_WRITES_APART = 1000

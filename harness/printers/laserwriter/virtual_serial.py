@@ -2,7 +2,6 @@
 
 import re
 
-from inkproof.harness.printers import JobError
 from inkproof.harness.printers.laserwriter.interpreter import Output
 from inkproof.harness.printers.laserwriter.serial_channel import (
     END_OF_JOB,
@@ -13,6 +12,7 @@ from inkproof.harness.printers.laserwriter.serial_channel import (
     XON,
 )
 from inkproof.harness.printers.laserwriter.virtual import PostScriptDevice
+from inkproof.harness.printers.model import JobError
 
 _BUFFER_SIZE = 4096
 _STOP_AT = 3072

@@ -39,6 +39,7 @@ class StyleWriterModel(RasterModel):
     baud: int = 57600
     flow: str = "none"
     needs_dialogue: bool = True
+    appletalk_type: str = "StyleWriter1200AT"
     inks: Mapping[str, tuple[int, int, int]] = field(
         default_factory=_CARTRIDGE.copy, repr=False, hash=False
     )
@@ -85,6 +86,7 @@ _2200 = replace(
     _1500,
     name="stylewriter-2200",
     variant=2,
+    appletalk_type="ColorStyleWriter2400AT",
     buffer_size=0xA3 * 256,
     areas=_areas(2920),
     has_sensors=True,

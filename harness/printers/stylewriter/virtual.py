@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers import StyleWriterModel
-from inkproof.harness.printers.device import Faults, FinishedJob
-from inkproof.harness.printers.raster_device import RasterDevice, Stoppage
+from inkproof.harness.printers.device import Faults, FinishedJob, Stoppage
+from inkproof.harness.printers.raster_device import RasterDevice
 from inkproof.harness.printers.stylewriter import commands
 from inkproof.harness.printers.stylewriter.machine import Machine, Step
+from inkproof.harness.printers.stylewriter.models import StyleWriterModel
 
 _QUERY = re.compile(b"(%b[^\xff])" % commands.QUERY)
 # The printer has no select button, so off line it reports a fault.

@@ -68,7 +68,8 @@ def test_a_serial_port_is_listed_but_not_written_to_and_no_network_is_joined(mon
 
 
 def test_the_queues_of_this_machines_cups_are_listed():
-    program = "from inkproof.lab.bench.discovery import discover; print(*discover(kinds=['cups']).found[0])"
+    program = "from inkproof.lab.bench.discovery import discover\n"
+    program += "print(*discover(kinds=['cups']).found[0])"
     with private_cupsd() as cupsd:
         uri = cupsd.add_queue("studio", "socket://127.0.0.1:9")
         environment = os.environ | {"CUPS_SERVER": f"127.0.0.1:{cupsd.port}"}

@@ -4,10 +4,10 @@ import pytest
 
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import encode, printer_model
+from inkproof.harness.printers.device import Faults
 from inkproof.harness.printers.dialogue import Patience
 from inkproof.harness.printers.imagewriter.dialogue import ImageWriterDialogue
 from inkproof.harness.printers.imagewriter.virtual import VirtualImageWriter
-from inkproof.lab.virtual import Faults
 from support.raster_printers import Cable, noisy_page, same_pages
 
 

@@ -9,9 +9,10 @@ from fontTools.misc.eexec import encrypt
 
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import printer_model
+from inkproof.harness.printers.device import Chunk
 from inkproof.harness.printers.laserwriter.virtual_card import LaserWriterCard
 from inkproof.lab.virtual import Faults, virtual_printer
-from inkproof.transports.appletalk import BusyError, Chunk, PapLink, Station, VirtualTashTalk
+from inkproof.transports.appletalk import BusyError, PapLink, Station, VirtualTashTalk
 from support.data import data_path
 from support.pap_jobs import converse, read_until
 

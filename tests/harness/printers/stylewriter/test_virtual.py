@@ -5,12 +5,12 @@ import pytest
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import encode, printer_model
+from inkproof.harness.printers.device import Faults
 from inkproof.harness.printers.dialogue import Patience
-from inkproof.harness.printers.greeting import greeting_for
 from inkproof.harness.printers.stylewriter.dialogue import StyleWriterDialogue
+from inkproof.harness.printers.stylewriter.greeting import greeting_for
 from inkproof.harness.printers.stylewriter.models import STYLEWRITERS
 from inkproof.harness.printers.stylewriter.virtual import VirtualStyleWriter
-from inkproof.lab.virtual import Faults
 from support.raster_printers import Cable, blank_page, noisy_page, same_pages
 
 II, COLOUR = printer_model("stylewriter-ii"), printer_model("stylewriter-2400")

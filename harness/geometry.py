@@ -5,6 +5,7 @@ from typing import NamedTuple
 from inkproof.harness.errors import InputError
 
 POINTS_PER_INCH = 72
+MOST_PAGE_PIXELS = 150_000_000  # Letter at 1200 dpi has 135 million
 
 
 class Box(NamedTuple):
@@ -58,6 +59,19 @@ LETTER = Paper("letter", 612, 792)
 A4 = Paper("a4", 595, 842)
 LEGAL = Paper("legal", 612, 1008)
 PAPERS = {paper.name: paper for paper in (LETTER, A4, LEGAL)}
+
+
+def page_size(
+    paper: Paper, dpi: tuple[float, float], most: int = MOST_PAGE_PIXELS
+) -> tuple[int, int]:
+    """The paper in pixels, across and down. Raises InputError if that is too many to draw."""
+    across, down = paper.width * dpi[0] / POINTS_PER_INCH, paper.height * dpi[1] / POINTS_PER_INCH
+    if not (min(dpi) >= 1 and across * down <= most):
+        raise InputError(
+            f"a page needs at least 1 dpi and at most {most:,} pixels, "
+            f"so it cannot be drawn at {dpi[0]:g}x{dpi[1]:g} dpi"
+        )
+    return round(across), round(down)
 
 
 def paper_named(name: str) -> Paper:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inkproof.harness.errors import InputError
-from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.geometry import POINTS_PER_INCH, Paper, page_size
 from inkproof.harness.page import Page, Pixels
 from inkproof.harness.printers.model import RasterModel
 
@@ -19,7 +19,6 @@ Dots = NDArray[np.bool_]
 XY = tuple[float, float]
 
 MOST_PAGES = 500
-_MOST_PAGE_PIXELS = 150_000_000
 _MOST_JOB_BYTES = 1 << 30
 _SHADES = 8
 _SAMPLES = 16
@@ -53,13 +52,8 @@ class Patch(NamedTuple):
 
 def page_shape(paper: Paper, dpi: XY) -> tuple[int, int]:
     """Rows and columns."""
-    rows, columns = paper.height * dpi[1] / POINTS_PER_INCH, paper.width * dpi[0] / POINTS_PER_INCH
-    if not (min(dpi) >= 1 and rows * columns <= _MOST_PAGE_PIXELS):
-        raise InputError(
-            f"a page needs at least 1 dpi and at most {_MOST_PAGE_PIXELS:,} pixels, "
-            f"so it cannot be drawn at {dpi[0]:g}x{dpi[1]:g} dpi"
-        )
-    return round(rows), round(columns)
+    columns, rows = page_size(paper, dpi)
+    return rows, columns
 
 
 class Press:

@@ -8,7 +8,6 @@ MAX_PARTS = 1_000_000  # characters, polygon points, region spans, image rows an
 MAX_IMAGE_PIXELS = 40_000_000  # all the images of one picture; Letter at 600 dpi has 34 million
 MAX_COLOURS = 1024  # in one colour table, of which pixels can reach 256
 MAX_TILE_SIDE = 512  # of a pixel pattern
-MAX_PAGE_PIXELS = 150_000_000  # Letter at 1200 dpi has 135 million
 MAX_NESTING = 24  # RotateBegin within RotateBegin; Level 1 allows 31 saved states in all
 MAX_LOADS = 1000  # each of: QuickTime images, ICC profiles, and files or resources that are named
 MAX_JOB_BYTES = 128 * 2**20  # the PostScript for one page

@@ -5,21 +5,20 @@ from numpy.typing import NDArray
 
 from inkproof.harness.drivers.postscript.syntax import numbers
 from inkproof.harness.geometry import Box
+from inkproof.harness.image_data import hex_lines, packed_rows
 
 _LUMA = np.array([77, 151, 28], np.uint16)  # the weights of setrgbcolor, in 256ths
-_HEX_LINE = 40
 _LONGEST_STRING = 65535
 
 
 def stencil(bits: NDArray[np.uint8], to: Box, *, ink: bool) -> str:
     """Paints the current colour wherever a bit equals `ink`."""
-    rows = np.packbits(bits, axis=1)
-    return _image(bits.shape, rows, to, str(ink).lower(), "{Qh} imagemask")
+    return _image(bits.shape, packed_rows(bits, 1), to, str(ink).lower(), "{Qh} imagemask")
 
 
 def sampled(rgb: NDArray[np.uint8], to: Box, *, colour: bool) -> str:
     if colour and (rgb != rgb[:, :, :1]).any():
-        return _image(rgb.shape, rgb.reshape(len(rgb), -1), to, "8", "Qj")
+        return _image(rgb.shape, packed_rows(rgb, 8), to, "8", "Qj")
     return _image(rgb.shape, (rgb @ _LUMA >> 8).astype(np.uint8), to, "8", "{Qh} image")
 
 
@@ -31,6 +30,6 @@ def _image(shape: tuple[int, ...], rows: NDArray[np.uint8], to: Box, depth: str,
     return (
         f"save Qv /row {buffer} string put {numbers(to.left, to.top)} translate "
         f"{size} scale\n{width} {height} {depth} [{width} 0 0 {height} 0 0] {show}\n"
-        + rows.tobytes().hex("\n", -_HEX_LINE)
+        + hex_lines(rows)
         + "\nrestore"
     )

@@ -15,23 +15,10 @@ from inkproof.harness.drivers.player.stage import Warn
 from inkproof.harness.drivers.raster.device import Rasteriser
 from inkproof.harness.drivers.raster.iigs import ColourTables
 from inkproof.harness.drivers.raster.transfer import FULL, WORD, Words
-from inkproof.harness.errors import InputError
-from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.geometry import POINTS_PER_INCH, page_size
 from inkproof.harness.page import Page, Pixels
-from inkproof.harness.quickdraw.limits import MAX_PAGE_PIXELS
 
 _BAND = 32  # rows
-
-
-def page_size(paper: Paper, dpi: XY) -> tuple[int, int]:
-    """Columns and rows. Raises InputError if there would be none, or too many."""
-    across, down = paper.width * dpi[0] / POINTS_PER_INCH, paper.height * dpi[1] / POINTS_PER_INCH
-    if not (across >= 1 and down >= 1 and across * down <= MAX_PAGE_PIXELS):
-        raise InputError(
-            f"a page must have from 1 to {MAX_PAGE_PIXELS:,} pixels, "
-            f"which it has not at {dpi[0]:g} by {dpi[1]:g} dpi"
-        )
-    return round(across), round(down)
 
 
 def draw_page(

@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.image_data import hex_lines, packed_rows
 from inkproof.harness.page import Page, Pixels
 
 _BAND_ROWS = 16
 _WIDEST_GAP = 48  # pixels; a wider one costs more than starting another image
-_HEX_LINE = 40
 # width height depth left top P -
 _PROLOGUE = """/P {
 save 6 1 roll translate /row 3 index 2 index mul 7 add 8 idiv string def
@@ -48,6 +48,5 @@ def _pieces(pixels: Pixels) -> Iterator[str]:
 
 def _image(piece: Pixels, left: int, top: int) -> str:
     depth = 8 if ((piece > 0) & (piece < 255)).any() else 1
-    rows = piece if depth == 8 else np.packbits(piece, axis=1)
     height, width = piece.shape
-    return f"{width} {height} {depth} {left} {top} P\n" + rows.tobytes().hex("\n", -_HEX_LINE)
+    return f"{width} {height} {depth} {left} {top} P\n" + hex_lines(packed_rows(piece, depth))

@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.geometry import MOST_PAGE_PIXELS, Paper, page_size
 from inkproof.harness.png import write_png
 from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
 from inkproof.harness.printers.model import JobError
 
-_MOST_PIXELS = 300_000_000
+MOST_PIXELS = 2 * MOST_PAGE_PIXELS  # Legal at 1200 dpi has 171 million
 _PIXELS_A_SECOND = 5_000_000
 _LARGEST_FILE = 256 << 20
 _COLOUR_MEMORY = 1 << 30
@@ -76,17 +76,6 @@ def find_ghostscript() -> str:
 def program(name: str) -> str:
     """The path of one of this package's PostScript programs."""
     return str(Path(__file__).with_name(name))
-
-
-def page_size(paper: Paper, dpi: tuple[float, float]) -> tuple[int, int]:
-    """The paper's width and height in pixels."""
-    if not all(math.isfinite(value) and value >= 1 for value in dpi):
-        raise InputError(f"the resolution must be at least 1 dpi, not {dpi[0]:g}x{dpi[1]:g}")
-    width = round(paper.width * dpi[0] / POINTS_PER_INCH)
-    height = round(paper.height * dpi[1] / POINTS_PER_INCH)
-    if width * height > _MOST_PIXELS:
-        raise InputError(f"a page at {dpi[0]:g}x{dpi[1]:g} dpi is too large; choose fewer dpi")
-    return width, height
 
 
 def start(
@@ -147,7 +136,7 @@ def convert(job: bytes, paper: Paper, out: Path, *, dpi: tuple[float, float]) ->
     suffix = out.suffix.lower()
     if suffix not in _DEVICES:
         raise InputError(f"{out}: the name must end in {' or '.join(_DEVICES)}")
-    pixels = math.prod(page_size(paper, dpi))
+    pixels = math.prod(page_size(paper, dpi, MOST_PIXELS))
     raw = 3 * pixels < 0.9 * _LARGEST_FILE and suffix == ".png"
     usual = Limits(memory=_COLOUR_MEMORY, pages=1)
     limits = replace(usual, seconds=usual.seconds_for(len(job)) + pixels // _PIXELS_A_SECOND)

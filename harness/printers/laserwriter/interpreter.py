@@ -11,7 +11,7 @@ from typing import IO, NamedTuple, cast
 
 import numpy as np
 
-from inkproof.harness.geometry import LEGAL, POINTS_PER_INCH, Paper
+from inkproof.harness.geometry import LEGAL, POINTS_PER_INCH, Paper, page_size
 from inkproof.harness.page import Page
 from inkproof.harness.printers.laserwriter import ghostscript
 from inkproof.harness.printers.laserwriter.announcements import AnnouncementReader
@@ -62,7 +62,7 @@ class Interpreter:
         self.finished = False
         self._model, self._paper, self._limits = model, paper, limits or Limits()
         self._dpi = dpi or model.dpi
-        self._size = ghostscript.page_size(paper, self._dpi)
+        self._size = page_size(paper, self._dpi, ghostscript.MOST_PIXELS)
         self._sheets_left = min(self._limits.pages, _PIXELS_A_JOB // math.prod(self._size))
         self._filter = Level1Filter() if model.language_level == 1 else None
         self._unsent = bytearray(b"" if interactive else b"runjob\n")

@@ -15,7 +15,8 @@ from inkproof.lab.bench.doctor import diagnose
 from inkproof.lab.bench.file import Bench
 from inkproof.lab.locks import device_held
 from inkproof.lab.virtual import Faults, virtual_printer
-from inkproof.transports.appletalk import VirtualTashTalk, ports
+from inkproof.transports.appletalk import VirtualTashTalk
+from inkproof.transports.appletalk.host import ports
 from support.benches import inkproof, printer, write_bench
 from support.data import need
 

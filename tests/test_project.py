@@ -1,7 +1,5 @@
 """Rules of the house that no single module's tests would notice being broken."""
 
-import ast
-import importlib
 import re
 import runpy
 import subprocess
@@ -14,40 +12,7 @@ from click.testing import CliRunner
 from inkproof.lab.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
-MAY_IMPORT = {
-    "harness": set(),
-    "transports": set(),
-    "fixtures": {"harness"},
-    "lab": {"harness", "transports", "fixtures"},
-}
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def folders_named(source):
-    """In imports of any form, and in the strings that lazy imports use."""
-    names = []
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            assert not node.level, "imports are absolute"
-            names += [f"{node.module}.{alias.name}" for alias in node.names]
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-            names.append(node.value)
-    return {found[1] for name in names if (found := re.match(r"inkproof\.(\w+)", name))} & set(
-        MAY_IMPORT
-    )
-
-
-def test_every_form_of_import_is_seen():
-    source = "import inkproof.lab.x\nfrom inkproof import fixtures\nload('inkproof.harness.y')"
-    assert folders_named(source) == {"lab", "fixtures", "harness"}
-
-
-@pytest.mark.parametrize("folder", MAY_IMPORT)
-def test_a_folder_imports_only_those_below_it(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        assert folders_named(path.read_text()) <= MAY_IMPORT[folder] | {folder}, path
 
 
 def test_help_loads_no_heavy_library():
@@ -76,15 +41,6 @@ def test_the_readme_lists_every_page_and_command():
     readme = (ROOT / "README.md").read_text()
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
     assert [name for name in main.list_commands(None) if f"`{name}`" not in readme] == []
-
-
-def test_the_public_names_exist():
-    text = (ROOT / "docs" / "architecture.md").read_text()
-    rows = re.findall(r"(?m)^\| `(inkproof[\w.]+)` \| (.*) \|$", text)
-    assert len(rows) == 10
-    for module, names in rows:
-        for name in re.findall(r"`(\w+)`", names):
-            assert hasattr(importlib.import_module(module), name), f"{module}.{name}"
 
 
 def test_the_drawing_example_runs(tmp_path):

@@ -33,7 +33,7 @@ class Plotters(Family[PlotterModel]):
             name="plotter-1",
             family="plotter",
             default_driver="imagewriter",
-            dpi=(18, 18),
+            dpi=(36, 36),
             colour=False,
             areas={LETTER: Box(0, 0, LETTER.width, LETTER.height)},
             mark=b"#",

@@ -38,8 +38,8 @@ def test_a_picture_is_printed_on_it(plotter, square):
         assert send(square, device.uri).exit_code == 0
         (page,) = device.take_pages()
     rows, columns = np.nonzero(page.pixels == 0)
-    # An inch square, an inch from the paper's left and top, at 18 dpi.
-    assert (columns.min(), rows.min(), columns.max(), rows.max()) == (18, 18, 35, 35)
+    # An inch square, an inch from the paper's left and top, at 36 dpi.
+    assert (columns.min(), rows.min(), columns.max(), rows.max()) == (36, 36, 71, 71)
 
 
 def test_its_dialogue_is_used_unless_the_job_is_raw(plotter, square, tmp_path):

@@ -40,7 +40,10 @@ class Timer:
 
 
 class Repeater:
-    """Calls `attempt` now and then at intervals, and `give_up` an interval after the last try."""
+    """Calls `attempt` now and then at intervals, and `give_up` an interval after the last try.
+
+    With `longest`, each interval is twice the last until it is that long.
+    """
 
     def __init__(
         self,
@@ -49,7 +52,9 @@ class Repeater:
         interval: float,
         tries: float = math.inf,
         give_up: Callable[[], None] = lambda: None,
+        longest: float = 0,
     ) -> None:
+        self._longest = max(longest, interval)
         self._attempt, self._interval, self._give_up = attempt, interval, give_up
         self._tries_left = tries
         self.timer = Timer(clock, self._fire)
@@ -64,4 +69,5 @@ class Repeater:
             return
         self._tries_left -= 1
         self.timer.start(self._interval)
+        self._interval = min(2 * self._interval, self._longest)
         self._attempt()

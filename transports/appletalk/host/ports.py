@@ -1,6 +1,7 @@
 """The four ways on to a cable. Nothing here waits, except `drain`."""
 
 import errno
+import math
 import os
 import socket
 import struct
@@ -25,6 +26,8 @@ _B2_PREFIX = b"B2"
 _ETH_P_802_2, _SOL_PACKET, _PACKET_ADD_MEMBERSHIP, _PACKET_MR_ALLMULTI = 4, 263, 1, 2
 _MOST_WAITING = 256
 _MOST_HOSTS = 1024
+_LOCALTALK_BYTES_A_SECOND = 230_400 / 8
+_LOCALTALK_GAP_SECONDS = 0.0016  # the gaps, RTS and CTS before a frame, and its flags and check
 
 
 class Port(ABC):
@@ -58,6 +61,11 @@ class Port(ABC):
     def backed_up(self) -> bool:
         """Whether `send` has more to do once the port can be written."""
         return False
+
+    @property
+    def next_due(self) -> float:
+        """When `send` has more to do, on the monotonic clock."""
+        return math.inf
 
     def drain(self, timeout: float) -> bool:
         """Whether everything has left in time."""
@@ -171,11 +179,15 @@ class _SocketPort(Port):
 
 
 class LtoudpPort(_SocketPort):
+    """Frames leave no closer than on a wire, as a Macintosh has one buffer to take them in."""
+
     open_advice = "no network interface is up that carries multicast"
     silence_advice = "a firewall or a Wi-Fi access point drops multicast to UDP port 1954"
 
     def _set_up(self, target: str) -> None:
         self._sender = os.urandom(4)
+        self._waiting: deque[bytes] = deque()
+        self._wire_free_at = 0.0
         interface = socket.inet_aton(target or "0.0.0.0")
         membership = socket.inet_aton(_LTOUDP_GROUP[0]) + interface
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -192,6 +204,30 @@ class LtoudpPort(_SocketPort):
 
     def receive(self) -> list[bytes]:
         return [packet[4:] for packet in super().receive() if packet[:4] != self._sender]
+
+    def send(self, frames: list[bytes], node: int) -> None:
+        self._waiting.extend(frames[: _MOST_WAITING - len(self._waiting)])
+        if (now := time.monotonic()) >= self.next_due:
+            frame = self._waiting.popleft()
+            seconds = len(frame) / _LOCALTALK_BYTES_A_SECOND + _LOCALTALK_GAP_SECONDS
+            self._wire_free_at = now + seconds
+            super().send([frame], node)
+
+    @property
+    def next_due(self) -> float:
+        return self._wire_free_at if self._waiting else math.inf
+
+    def drain(self, timeout: float) -> bool:
+        deadline = time.monotonic() + timeout
+        while self.next_due <= deadline:
+            time.sleep(max(0, self.next_due - time.monotonic()))
+            self.send([], 0)
+        return not self._waiting
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self.drain(0.5)
+        super().close()
 
     def _transmit(self, frame: bytes) -> None:
         self._socket.sendto(self._sender + frame, _LTOUDP_GROUP)

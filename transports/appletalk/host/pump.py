@@ -44,7 +44,7 @@ class Pump:
     def turn(self) -> Iterator[Stack]:
         """It works on a broken link too, so that tidying up cannot fail."""
         with self._changed:
-            due = self.node.clock.next_due
+            due = self._next_due
             self.node.clock.advance(time.monotonic())
             try:
                 yield self.node
@@ -52,7 +52,7 @@ class Pump:
                 if not self._failure:
                     with self._watching():
                         self._flush()
-                    if self.port.backed_up or self.node.clock.next_due < due:
+                    if self.port.backed_up or self._next_due < due:
                         self._worker.wake()
 
     @contextmanager
@@ -90,11 +90,15 @@ class Pump:
         with suppress(OSError):
             self._resources.close()
 
+    @property
+    def _next_due(self) -> float:
+        return min(self.node.clock.next_due, self.port.next_due)
+
     def _step(self) -> None:
         with self._changed:
             reading = [] if self._failure else [self.port.fileno()]
             writing = reading if self.port.backed_up else []
-            timeout = self.node.clock.next_due - time.monotonic() if reading else 60
+            timeout = self._next_due - time.monotonic() if reading else 60
         readable = self._worker.wait(reading, writing, timeout)
         with self._changed, self._watching():
             if self._failure:

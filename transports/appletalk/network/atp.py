@@ -56,6 +56,8 @@ class Request(NamedTuple):
 class Retry(NamedTuple):
     interval: float
     tries: float = math.inf
+    longest: float = 0
+    """If given, the interval doubles until it is this long."""
 
 
 Answered = Callable[[list[Message] | None], None]
@@ -69,6 +71,7 @@ class _Transaction:
     retry: Retry
     answered: Answered
     parts: dict[int, Message]
+    holds_release: bool
     sending: Repeater | None = None
     sent: bool = False
 
@@ -94,6 +97,7 @@ class AtpSocket:
         self._tid = node.random.randrange(0x10000)
         self._transactions: dict[int, _Transaction] = {}
         self._records: dict[tuple[Address, int], _Record] = {}
+        self._held_release: Packet | None = None
 
     def request(
         self,
@@ -104,21 +108,28 @@ class AtpSocket:
         *,
         packets: int = 1,
         exactly_once: bool = True,
+        holds_release: bool = False,
     ) -> None:
+        """If it `holds_release`, its release goes out behind each try of the next such request."""
         tid = self._next_tid()
         packet = Packet(REQUEST | EXACTLY_ONCE * exactly_once, (1 << packets) - 1, tid, message)
-        self._transactions[tid] = transaction = _Transaction(peer, packet, retry, answered, {})
+        transaction = _Transaction(peer, packet, retry, answered, {}, holds_release)
+        self._transactions[tid] = transaction
 
         def attempt() -> None:
             # A request that may wait for ever is repeated even though nothing was lost.
             self.repeats += transaction.sent and (retry.tries < math.inf or bool(transaction.parts))
             transaction.sent = True
             self._send(peer, transaction.packet)
+            if holds_release and self._held_release and not transaction.parts:
+                self._send(peer, self._held_release)
 
         def give_up() -> None:
             self._transactions.pop(tid).answered(None)
 
-        transaction.sending = Repeater(self.node.clock, attempt, *retry, give_up)
+        transaction.sending = Repeater(
+            self.node.clock, attempt, retry.interval, retry.tries, give_up, retry.longest
+        )
 
     def notify(self, peer: Address, message: Message) -> None:
         """Sends a request that is never answered."""
@@ -148,6 +159,7 @@ class AtpSocket:
             if transaction.sending:
                 transaction.sending.stop()
         self._transactions.clear()
+        self._held_release = None
 
     def close(self) -> None:
         self.cancel_requests()
@@ -199,8 +211,11 @@ class AtpSocket:
         if not request.bitmap:
             transaction.sending.stop()
             del self._transactions[packet.tid]
-            if request.control & EXACTLY_ONCE:
-                self._send(source, Packet(RELEASE, 0, packet.tid, Message(bytes(4))))
+            release = Packet(RELEASE, 0, packet.tid, Message(bytes(4)))
+            if transaction.holds_release:
+                self._held_release = release
+            elif request.control & EXACTLY_ONCE:
+                self._send(source, release)
             transaction.answered([part for _, part in sorted(transaction.parts.items())])
         elif packet.control & SEND_STATUS:
             transaction.sending.timer.start(transaction.retry.interval)

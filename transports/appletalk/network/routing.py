@@ -59,7 +59,7 @@ class Routing:
         def ask() -> None:
             self._node.send(socket, Address(0, BROADCAST, socket), kind, data)
 
-        self._search = Repeater(self._node.clock, ask, *_SEARCH, self._join)
+        self._search = Repeater(self._node.clock, ask, _SEARCH.interval, _SEARCH.tries, self._join)
 
     def _stop_search(self) -> None:
         if self._search:

@@ -40,11 +40,18 @@ class Function(IntEnum):
 class Manner(NamedTuple):
     """How one end reads and writes."""
 
-    read_retry: float
+    read_retry: Retry
     buffer: int
     """No more is asked for while this many bytes lie unread."""
     merges_writes: bool
     quantum: int = QUANTUM
+    asks_before_release: bool = False
+    """Whether the request for more goes ahead of the release for the last.
+
+    A Macintosh learns that a write is over only some instructions after its release has come. A
+    request that interrupts those finds the write still open, and is given the same buffer again.
+    No gap is safe from that, as an emulator that is held up takes both frames at once.
+    """
 
 
 def message(connection: int, function: Function, word: int = 0, data: bytes = b"") -> Message:
@@ -199,9 +206,14 @@ class PapConnection(Stream):
         if self._reading or self.closed or full:
             return
         self._reading, self._last_read = True, _following(self._last_read)
-        ask = message(self.number, Function.SEND_DATA, self._last_read)
-        retry = Retry(self._manner.read_retry)
-        self._socket.request(self.peer, ask, retry, self._hear_data, packets=self._manner.quantum)
+        self._socket.request(
+            self.peer,
+            message(self.number, Function.SEND_DATA, self._last_read),
+            self._manner.read_retry,
+            self._hear_data,
+            packets=self._manner.quantum,
+            holds_release=self._manner.asks_before_release,
+        )
 
     def _hear_data(self, response: list[Message] | None) -> None:
         # ATP has matched the response already, and some printers put 0 for the connection.

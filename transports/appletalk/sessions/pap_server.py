@@ -7,7 +7,7 @@ from typing import NamedTuple
 from inkproof.transports.appletalk.basics.clock import Timer
 from inkproof.transports.appletalk.basics.ddp import Address
 from inkproof.transports.appletalk.basics.fields import Reader, pascal
-from inkproof.transports.appletalk.network.atp import AtpSocket, Request
+from inkproof.transports.appletalk.network.atp import AtpSocket, Request, Retry
 from inkproof.transports.appletalk.network.node import Node
 from inkproof.transports.appletalk.sessions.pap import (
     BUSY,
@@ -19,8 +19,11 @@ from inkproof.transports.appletalk.sessions.pap import (
 from inkproof.transports.appletalk.sessions.status import CardStatus, encode_status
 from inkproof.transports.appletalk.sessions.stream import Chunk
 
-PRINTER = Manner(read_retry=5, buffer=8192, merges_writes=False)
-"""Writes stay apart because old drivers hang unless each font's name comes in its own."""
+PRINTER = Manner(Retry(0.25, longest=2), 8192, merges_writes=False, asks_before_release=True)
+"""A Macintosh drops a request that comes while it deals with another, so the retry is prompt.
+
+Writes stay apart because old drivers hang unless each font's name comes in its own.
+"""
 _ARBITRATION_SECONDS = 2
 _QUEUE_SECONDS = 5
 """A client that was refused this lately is probably still waiting."""

@@ -38,6 +38,10 @@ class DataLink(ABC):
     def send(self, datagram: Datagram, router: Address | None) -> None:
         """Sends through `router`, or with None straight to a node on this cable."""
 
+    def catch_up(self, node: int, repeat: Callable[[], None], then: Callable[[], None]) -> None:
+        """Calls `then` once `node` has dealt with a frame, which `repeat` would send again."""
+        then()
+
     @property
     @abstractmethod
     def _node_numbers(self) -> range: ...

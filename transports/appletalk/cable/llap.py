@@ -9,6 +9,7 @@ from inkproof.transports.appletalk.basics.clock import Clock, Repeater
 from inkproof.transports.appletalk.basics.ddp import BROADCAST, Address, Datagram
 from inkproof.transports.appletalk.basics.fields import Reader
 from inkproof.transports.appletalk.cable.datalink import DataLink
+from inkproof.transports.appletalk.cable.roll_call import RollCall
 
 SHORT, LONG, ENQ, ACK, RTS, CTS = 0x01, 0x02, 0x81, 0x82, 0x84, 0x85
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -29,7 +30,10 @@ def decode(frame: bytes) -> Datagram | None:
 
 
 class LocalTalk(DataLink):
-    """`claim_seconds` is how long an owner has to object; a TashTalk `answers_enquiries` itself."""
+    """`claim_seconds` is how long an owner has to object; a TashTalk `answers_enquiries` itself.
+
+    On a cable that is `emulated`, so may the other nodes be.
+    """
 
     extended = False
 
@@ -41,11 +45,15 @@ class LocalTalk(DataLink):
         server: bool = False,
         claim_seconds: float = 0.4,
         answers_enquiries: bool = True,
+        emulated: bool = False,
     ) -> None:
         super().__init__(clock, random)
         self._server = server
         self._claim_seconds = claim_seconds
         self._answers_enquiries = answers_enquiries
+        self._emulated = emulated
+        self._roll_calls: dict[int, RollCall] = {}
+        self._answering: set[int] = set()
 
     def receive(self, frame: bytes) -> Datagram | None:
         destination, source, kind = Reader(frame).take(3)
@@ -54,6 +62,9 @@ class LocalTalk(DataLink):
             self._seen_in_use(Address(0, source))
         elif destination == node and kind == ENQ and self._answers_enquiries:
             self.outbox.append(bytes([node, node, ACK]))
+        elif kind == ACK and source in self._roll_calls:
+            self._answering.add(source)
+            self._roll_calls[source].answered()
         elif destination in (node, BROADCAST):
             return decode(frame)
         return None
@@ -65,6 +76,18 @@ class LocalTalk(DataLink):
             header = [datagram.destination.node, self.address.node, SHORT]
             packet = ddp.encode_short(datagram)
         self.outbox.append(bytes(header) + packet)
+
+    def catch_up(self, node: int, repeat: Callable[[], None], then: Callable[[], None]) -> None:
+        def ask() -> None:
+            repeat()
+            self.outbox.append(bytes([node, node, ENQ]))
+
+        if not self._emulated:
+            then()
+            return
+        if earlier := self._roll_calls.get(node):
+            earlier.stop()
+        self._roll_calls[node] = RollCall(self.clock, ask, then, node in self._answering)
 
     @property
     def _node_numbers(self) -> range:

@@ -200,7 +200,7 @@ class LtoudpPort(_SocketPort):
 
     def data_link(self, clock: Clock, random: Random, server: bool) -> DataLink:
         # Longer than on a cable, as an owner may be behind Wi-Fi.
-        return LocalTalk(clock, random, server=server, claim_seconds=1)
+        return LocalTalk(clock, random, server=server, claim_seconds=1, emulated=True)
 
     def receive(self) -> list[bytes]:
         return [packet[4:] for packet in super().receive() if packet[:4] != self._sender]

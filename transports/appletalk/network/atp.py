@@ -71,7 +71,6 @@ class _Transaction:
     retry: Retry
     answered: Answered
     parts: dict[int, Message]
-    holds_release: bool
     sending: Repeater | None = None
     sent: bool = False
 
@@ -97,7 +96,7 @@ class AtpSocket:
         self._tid = node.random.randrange(0x10000)
         self._transactions: dict[int, _Transaction] = {}
         self._records: dict[tuple[Address, int], _Record] = {}
-        self._held_release: Packet | None = None
+        self._last_release: tuple[Address, Packet] | None = None
 
     def request(
         self,
@@ -108,21 +107,16 @@ class AtpSocket:
         *,
         packets: int = 1,
         exactly_once: bool = True,
-        holds_release: bool = False,
     ) -> None:
-        """If it `holds_release`, its release goes out behind each try of the next such request."""
         tid = self._next_tid()
         packet = Packet(REQUEST | EXACTLY_ONCE * exactly_once, (1 << packets) - 1, tid, message)
-        transaction = _Transaction(peer, packet, retry, answered, {}, holds_release)
-        self._transactions[tid] = transaction
+        self._transactions[tid] = transaction = _Transaction(peer, packet, retry, answered, {})
 
         def attempt() -> None:
             # A request that may wait for ever is repeated even though nothing was lost.
             self.repeats += transaction.sent and (retry.tries < math.inf or bool(transaction.parts))
             transaction.sent = True
             self._send(peer, transaction.packet)
-            if holds_release and self._held_release and not transaction.parts:
-                self._send(peer, self._held_release)
 
         def give_up() -> None:
             self._transactions.pop(tid).answered(None)
@@ -130,6 +124,14 @@ class AtpSocket:
         transaction.sending = Repeater(
             self.node.clock, attempt, retry.interval, retry.tries, give_up, retry.longest
         )
+
+    def once_released(self, then: Callable[[], None]) -> None:
+        """Calls `then` once the peer has dealt with the latest release."""
+        release, self._last_release = self._last_release, None
+        if release is None:
+            then()
+        else:
+            self.node.catch_up(release[0], lambda: self._send(*release), then)
 
     def notify(self, peer: Address, message: Message) -> None:
         """Sends a request that is never answered."""
@@ -159,7 +161,6 @@ class AtpSocket:
             if transaction.sending:
                 transaction.sending.stop()
         self._transactions.clear()
-        self._held_release = None
 
     def close(self) -> None:
         self.cancel_requests()
@@ -211,11 +212,9 @@ class AtpSocket:
         if not request.bitmap:
             transaction.sending.stop()
             del self._transactions[packet.tid]
-            release = Packet(RELEASE, 0, packet.tid, Message(bytes(4)))
-            if transaction.holds_release:
-                self._held_release = release
-            elif request.control & EXACTLY_ONCE:
-                self._send(source, release)
+            if request.control & EXACTLY_ONCE:
+                self._last_release = source, Packet(RELEASE, 0, packet.tid, Message(bytes(4)))
+                self._send(*self._last_release)
             transaction.answered([part for _, part in sorted(transaction.parts.items())])
         elif packet.control & SEND_STATUS:
             transaction.sending.timer.start(transaction.retry.interval)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
+from inkproof.transports.appletalk.basics.clock import Timer
 from inkproof.transports.appletalk.basics.ddp import BROADCAST, STARTUP_NETWORKS, Address, Datagram
 from inkproof.transports.appletalk.basics.fields import Malformed
 from inkproof.transports.appletalk.cable.datalink import DataLink
@@ -10,6 +11,7 @@ from inkproof.transports.link import LinkError
 
 Listener = Callable[[Datagram], None]
 _DYNAMIC_SOCKETS = range(128, 255)
+_DISTANT_PAUSE_SECONDS = 0.035  # two of an emulator's turns, as one behind a router cannot be asked
 
 
 class Node:
@@ -58,17 +60,26 @@ class Node:
             return
         if destination.node != BROADCAST:
             destination = self.normal(destination)
-        network = destination.network
-        nearby = not network or network in self.cable or network in STARTUP_NETWORKS
+        nearby = self._is_nearby(destination.network)
         datagram = Datagram(self.address.at(socket), destination, kind, data)
         if nearby or self.router or self.link.extended:
             self.link.send(datagram, None if nearby else self.router)
+
+    def catch_up(self, peer: Address, repeat: Callable[[], None], then: Callable[[], None]) -> None:
+        """Calls `then` once `peer` has dealt with a datagram, which `repeat` would send again."""
+        if self._is_nearby(self.normal(peer).network):
+            self.link.catch_up(peer.node, repeat, then)
+        else:
+            Timer(self.clock, then).start(_DISTANT_PAUSE_SECONDS)
 
     def receive(self, frame: bytes) -> None:
         with suppress(Malformed):
             datagram = self.link.receive(frame)
             if datagram and self._is_ours(datagram):
                 self._listeners[datagram.destination.socket](datagram)
+
+    def _is_nearby(self, network: int) -> bool:
+        return not network or network in self.cable or network in STARTUP_NETWORKS
 
     def _is_ours(self, datagram: Datagram) -> bool:
         source, destination = datagram.source, datagram.destination

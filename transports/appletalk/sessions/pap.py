@@ -45,12 +45,12 @@ class Manner(NamedTuple):
     """No more is asked for while this many bytes lie unread."""
     merges_writes: bool
     quantum: int = QUANTUM
-    asks_before_release: bool = False
-    """Whether the request for more goes ahead of the release for the last.
+    awaits_release: bool = False
+    """Whether more is asked for only once the peer has dealt with the release for the last.
 
-    A Macintosh learns that a write is over only some instructions after its release has come. A
-    request that interrupts those finds the write still open, and is given the same buffer again.
-    No gap is safe from that, as an emulator that is held up takes both frames at once.
+    A Macintosh otherwise sends a buffer twice, under two numbers. Before LaserWriter 8, its PAP
+    learns that a write is over some instructions after the release has come, and answers a request
+    that interrupts those with the old buffer. System 7 does so too if it has missed the release.
     """
 
 
@@ -212,18 +212,23 @@ class PapConnection(Stream):
             self._manner.read_retry,
             self._hear_data,
             packets=self._manner.quantum,
-            holds_release=self._manner.asks_before_release,
         )
 
     def _hear_data(self, response: list[Message] | None) -> None:
         # ATP has matched the response already, and some printers put 0 for the connection.
         parts = response or []
         chunk = Chunk(b"".join(part.data for part in parts), any(part.user[2] for part in parts))
-        self._reading = False
         self._received += len(chunk.data)
         self._unread += len(chunk.data)
         if chunk.data or chunk.end:
             self._incoming.append(chunk)
+        if self._manner.awaits_release:
+            self._socket.once_released(self._read_on)
+        else:
+            self._read_on()
+
+    def _read_on(self) -> None:
+        self._reading = False
         self._ask_for_data()
 
     def _end(self, failure: str | None = None) -> None:

@@ -19,7 +19,7 @@ from inkproof.transports.appletalk.sessions.pap import (
 from inkproof.transports.appletalk.sessions.status import CardStatus, encode_status
 from inkproof.transports.appletalk.sessions.stream import Chunk
 
-PRINTER = Manner(Retry(0.25, longest=2), 8192, merges_writes=False, asks_before_release=True)
+PRINTER = Manner(Retry(0.25, longest=2), 8192, merges_writes=False, awaits_release=True)
 """A Macintosh drops a request that comes while it deals with another, so the retry is prompt.
 
 Writes stay apart because old drivers hang unless each font's name comes in its own.

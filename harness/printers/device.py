@@ -7,6 +7,7 @@ from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
 from inkproof.harness.page import Page
+from inkproof.harness.printers.model import JobError
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,9 @@ class Faults:
     """The port stays but nothing passes, as when the cable is pulled at the printer."""
     offline: bool = False
     """The printer starts deselected, and prints nothing until someone attends to it."""
+    spooler: bool = False
+    """It takes jobs for another printer. So it waits out any pause, declines binary PostScript, and
+    keeps a document's error from the sender, who would leave out the rest."""
 
 
 def or_never(count: int | None) -> float:
@@ -35,6 +39,9 @@ class FinishedJob(NamedTuple):
     pages: list[Page]
     is_query: bool
     """It printed nothing and only asked about the printer, as spoolers do around a job."""
+    error: JobError | None = None
+    lasts: bool = False
+    """It left definitions in the printer, on which later jobs may count."""
 
 
 class Stoppage(Enum):

@@ -8,7 +8,7 @@ from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers.device import Faults, FinishedJob, Stoppage, Tray
 from inkproof.harness.printers.ink import Patch, Press
-from inkproof.harness.printers.model import RasterModel
+from inkproof.harness.printers.model import JobError, RasterModel
 
 _LONGEST_KEPT_JOB = 64 << 20
 _MOST_KEPT_PAGES = 100
@@ -37,6 +37,8 @@ class RasterDevice(ABC):
         self._buffer = bytearray()
         self._job = bytearray()
         self._job_pages: list[Page] = []
+        self._job_error: JobError | None = None
+        self._is_spooler = faults.spooler
         self._page_count = 0
         self._credit = self._now = self._active_at = 0.0
         self._heard = False
@@ -60,7 +62,7 @@ class RasterDevice(ABC):
         self._now = now
         if self._heard or self._buffer or self._stoppage:
             self._heard, self._active_at = False, now
-        self._work(now - self._active_at)
+        self._work(0 if self._is_spooler else now - self._active_at)
 
     def attend(self) -> None:
         """Loads paper, clears any jam and puts the printer on line."""
@@ -110,5 +112,5 @@ class RasterDevice(ABC):
 
     def _end_job(self, is_query: bool = False) -> None:
         if self._on_job and (self._job or self._job_pages):
-            self._on_job(FinishedJob(bytes(self._job), self._job_pages, is_query))
-        self._job, self._job_pages = bytearray(), []
+            self._on_job(FinishedJob(bytes(self._job), self._job_pages, is_query, self._job_error))
+        self._job, self._job_pages, self._job_error = bytearray(), [], None

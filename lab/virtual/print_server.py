@@ -135,4 +135,4 @@ class PrintServer:
             said = "".join(f"{line}\r\n" for line in emulation.messages)
             self._receiver.outgoing += said.encode("latin-1", "replace")
         self._heard_at = time.monotonic()
-        return [*emulation.pages, FinishedJob(job, emulation.pages, False)]
+        return [*emulation.pages, FinishedJob(job, emulation.pages, False, emulation.error)]

@@ -103,10 +103,7 @@ class ImageWriterDialogue(ScriptedDialogue):
 
     def _check_identity(self) -> None:
         for found in IDENTITY.finditer(self._heard):
-            if self._model.wires == 24 and found[1] != self._model.identity:
-                raise GiveUpError(
-                    f"the printer is not an {self._model.name}: it answers {found[0].decode()}"
-                )
+            _check_model(found, self._model)
             if not found[2] and any(part.colour for part in self._parts):
                 self.receipt.messages.append(_BLACK_RIBBON)
                 return
@@ -144,13 +141,13 @@ class ImageWriterDialogue(ScriptedDialogue):
 
 
 class CardDialogue(PapDialogue):
-    """Through the LocalTalk card, from which nothing comes back but its status."""
+    """Through the LocalTalk card, which has a status. The LQ's also brings the identity back."""
 
     def __init__(
         self, job: bytes, model: ImageWriterModel, name: str, patience: Patience, now: float
     ) -> None:
         super().__init__(len(job), patience, now)
-        self._job, self._filler = job, _filler(model)
+        self._job, self._model, self._filler = job, model, _filler(model)
         self._in_colour = any(part.colour for part in survey(job, model))
         self._start(self._print())
 
@@ -164,6 +161,8 @@ class CardDialogue(PapDialogue):
         if self._in_colour and not report.colour_ribbon:
             self.receipt.messages.append(_BLACK_RIBBON)
         yield from self._send(self._filler)
+        if self._model.card_answers:
+            yield from self._ask_identity()
         self.mid_job = True
         yield from self._send(self._job, of_job=True)
         # The card need not answer an end of file, so its status has to tell.
@@ -171,6 +170,25 @@ class CardDialogue(PapDialogue):
         yield from self._await_delivery()
         self.mid_job = False
         yield from self._await_rest()
+
+    def _ask_identity(self) -> Steps[None]:
+        """As Apple's driver does. An LQ's job would be pages of rubbish on another model."""
+        yield from self._send(SELF_ID)
+        yield from self._await_delivery()
+        yield from self._await_rest()
+        until = self._now + _ANSWER_SECONDS
+        while not (found := IDENTITY.search(self._heard)) and self._now < until:
+            yield None
+        if found:
+            _check_model(found, self._model)
+        else:
+            self.receipt.messages.append("the printer does not say that it is an LQ")
+
+
+def _check_model(identity: re.Match[bytes], model: ImageWriterModel) -> None:
+    """An LQ prints the others' jobs, but they do not print its."""
+    if model.wires == 24 and identity[1] != model.identity:
+        raise GiveUpError(f"the printer is not an {model.name}: it answers {identity[0].decode()}")
 
 
 def _filler(model: ImageWriterModel) -> bytes:

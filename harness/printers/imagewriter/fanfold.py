@@ -10,6 +10,13 @@ from inkproof.harness.printers.imagewriter.models import FEEDS_AN_INCH
 from inkproof.harness.printers.ink import MOST_PAGES, Patch
 
 _SKIP = FEEDS_AN_INCH // 2
+_LOADED_FOR_MACINTOSH = 130
+"""How far past the head Apple's drivers take the top edge to be, before a job and after it.
+
+They start by winding back 58 steps, to a margin of half an inch. Other hosts print from where
+the paper stands, and at most take up the slack with the `_SLACK` steps back and forth.
+"""
+_SLACK = 18
 _MOST_BYTES = 256 << 20
 _BYTES_A_PATCH = 400
 
@@ -23,6 +30,9 @@ class Fanfold:
         self.position = self.top_of_form = 0
         self._sheets: defaultdict[int, list[Patch]] = defaultdict(list)
         self._first_attached = self._bytes = 0
+        self.loaded_at = 0
+        """Where the head was when the paper was last loaded."""
+        self._fresh = True
 
     @property
     def sheet(self) -> int:
@@ -39,8 +49,21 @@ class Fanfold:
         """Whether the sheet under the head has been printed on."""
         return self.sheet in self._sheets
 
+    @property
+    def mid_job(self) -> bool:
+        """Whether a host is sure to have more to send, as the paper is not where it will rest."""
+        for_macintosh = self.loaded_at % self.sheet_length
+        return self.mid_page or bool(
+            for_macintosh and (self.position - self.loaded_at) % self.form_length
+        )
+
     def feed(self, distance: int, skip_perforation: bool) -> None:
         self.position += distance
+        # The job shows how its owner loads the paper: it would not wind the top edge out again.
+        if self._fresh and self.position < self.loaded_at - _SLACK:
+            self._fresh = False
+            self.position += _LOADED_FOR_MACINTOSH
+            self.loaded_at += _LOADED_FOR_MACINTOSH
         into_gap = (self.position - self.top_of_form + _SKIP) % self.form_length
         if skip_perforation and distance > 0 and into_gap < 2 * _SKIP:
             self.position += 2 * _SKIP - into_gap
@@ -53,6 +76,7 @@ class Fanfold:
 
     def strike(self, patch: Patch) -> bool:
         """Prints a patch whose `y` is from the top wire. False if some of it misses the paper."""
+        self._fresh = False
         top = self.position + patch.y * FEEDS_AN_INCH
         bottom = top + (len(patch.dots) - 1) * patch.pitch[1] * FEEDS_AN_INCH
         first, last = int(top // self.sheet_length), int(bottom // self.sheet_length)
@@ -70,6 +94,8 @@ class Fanfold:
         if everything and (self._sheets or self.position % self.sheet_length):
             after = max([-(-self.position // self.sheet_length), *(n + 1 for n in self._sheets)])
             self.position = self.top_of_form = max(after, self._first_attached) * self.sheet_length
+        if everything:
+            self.loaded_at, self._fresh = self.position, True
         self._first_attached = max(self._first_attached, self.sheet)
         torn = [self._sheets.pop(n) for n in sorted(self._sheets) if n < self._first_attached]
         self._bytes -= sum(_size(patch) for sheet in torn for patch in sheet)

@@ -38,6 +38,8 @@ class ImageWriterModel(RasterModel):
     line_inches: float = 8
     identity: bytes
     """The start of its answer to ESC ?, or nothing if it gives none."""
+    card_answers: bool = False
+    """Whether its LocalTalk card passes that answer on."""
     lacks: bytes
     """The letters of the family's escape commands that this model does not know."""
 
@@ -68,6 +70,7 @@ IMAGEWRITERS = (
         line_inches=13.6,
         buffer_size=5120,
         identity=b"LQ1",
+        card_answers=True,
         lacks=b"",
     ),
 )

@@ -10,7 +10,7 @@ from inkproof.harness.printers.ink import MOST_PAGES
 _RENAME_CARD = commands.ESC + b"b"
 _CONTROLS = "\0\a\b\t\n\f\r\x0e\x0f\x11\x13\x18\x1f"
 _FOREIGN = {commands.UNKNOWN, commands.MALFORMED, *map(chr, range(0x20))} - set(_CONTROLS)
-# The Macintosh driver backs up an eighth of an inch. Much more pulls the paper off the tractors.
+# Apple's drivers back up just over half an inch. Much more pulls the paper off the tractors.
 _FURTHEST_BACK = -FEEDS_AN_INCH
 
 
@@ -27,7 +27,7 @@ def is_job(data: bytes, model: ImageWriterModel, paper: Paper) -> bool:
     while command := machine.step():
         if command.name in _FOREIGN:
             return False
-        if machine.paper.position < _FURTHEST_BACK:
+        if machine.paper.position - machine.paper.loaded_at < _FURTHEST_BACK:
             raise InputError("the job winds the paper back past its top edge, and may jam it")
         if machine.paper.sheet > MOST_PAGES:
             raise InputError(f"the job has more than {MOST_PAGES} pages")

@@ -8,6 +8,7 @@ from inkproof.harness.printers.device import Faults, FinishedJob
 from inkproof.harness.printers.imagewriter.commands import CANCEL, CR, SELF_ID, XOFF, XON
 from inkproof.harness.printers.imagewriter.machine import Machine
 from inkproof.harness.printers.imagewriter.models import ImageWriterModel
+from inkproof.harness.printers.model import JobError
 from inkproof.harness.printers.raster_device import RasterDevice
 
 # In bytes free. These are the ready line's figures, which are tighter than those for XOFF.
@@ -45,6 +46,10 @@ class VirtualImageWriter(RasterDevice):
     def _free(self) -> int:
         return self._model.buffer_size - len(self._buffer)
 
+    @property
+    def _mid_job(self) -> bool:
+        return bool(self._machine.line) or self._machine.paper.mid_job
+
     def _signal(self) -> None:
         full = self._free < _RESUME_AT if self.stopped else self._free <= _STOP_AT
         if self.stopped != (full or self._stoppage is not None):
@@ -59,13 +64,12 @@ class VirtualImageWriter(RasterDevice):
                 self._note(command.name, machine.last_command)
                 if machine.line:
                     self._load_sheet()
-        except InputError:
+        except InputError as error:
+            self._job_error = JobError("limitcheck", str(error))
             # A job too big to hold is dropped, as if someone had switched the printer off and on.
             self._machine = Machine(self._model, self._paper)
             self._end_job()
-        pause = (
-            _MID_PAGE_PAUSE_SECONDS if machine.line or machine.paper.mid_page else _PAUSE_SECONDS
-        )
+        pause = _MID_PAGE_PAUSE_SECONDS if self._mid_job else _PAUSE_SECONDS
         # Inside a command the printer waits for ever, and takes the next job for the rest of it.
         if self._job and idle_seconds > pause and not machine.unread:
             self._finish_job()
@@ -75,7 +79,8 @@ class VirtualImageWriter(RasterDevice):
         """Keeps what a host sends around a job apart from the job itself."""
         machine = self._machine
         ends_question, self._just_asked = self._just_asked and data == CR, False
-        if name == "?" and not (machine.paper.marked or machine.line):
+        if name == "?" and not self._mid_job:
+            self._tear_off(everything=True)
             self._end_job(is_query=not self._job_pages)
             self._record(SELF_ID)
             self._end_job(is_query=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers.device import Chunk, Condition, Faults, FinishedJob
+from inkproof.harness.printers.imagewriter.commands import XOFF, XON
 from inkproof.harness.printers.imagewriter.models import ImageWriterModel
 from inkproof.harness.printers.imagewriter.virtual import VirtualImageWriter
 
@@ -12,7 +13,7 @@ _BYTES_AT_ONCE = 16
 
 
 class ImageWriterCard(VirtualImageWriter):
-    """Nothing comes back from it but its status, not even an end of file."""
+    """It gives its status, and the LQ's passes on the printer's identity. It ends no file."""
 
     def __init__(
         self,
@@ -43,8 +44,9 @@ class ImageWriterCard(VirtualImageWriter):
         self._ending = chunk.end
 
     def replies(self) -> list[Chunk]:
+        answer = bytes(self.outgoing.translate(None, XON + XOFF))
         self.outgoing.clear()
-        return []
+        return [Chunk(answer)] if answer and self._model.card_answers else []
 
     def advance(self, now: float) -> None:
         while self._held and not self.stopped:

@@ -14,6 +14,7 @@ from inkproof.harness.printers.stylewriter.models import RESERVE, STYLEWRITERS, 
 _RESET_SECONDS = 2.0
 _POLL_SECONDS = 0.1
 _RESUME_SECONDS = 5.0
+_LATE_RETURN_SECONDS = 0.15
 # Bits whose meaning the sources dispute, or which a healthy printer shows, are left out.
 ERROR_CAUSES = {
     commands.NO_PAPER: "out of paper",
@@ -23,6 +24,7 @@ ERROR_CAUSES = {
     commands.SMALL_PAPER: "paper too small",
     commands.FAULT: "printer error",
 }
+_NOT_PASSED_ON = (*commands.QUERIES, *commands.FAST_MODES, commands.IDENTIFY, b"\0")
 
 
 class _State(NamedTuple):
@@ -57,7 +59,9 @@ class StyleWriterDialogue(ScriptedDialogue):
             yield from self._send_command(command)
 
     def _identify(self) -> Steps[None]:
-        reply = yield from self._ask(commands.IDENTIFY, end=b"\r")
+        reply = yield from self._ask(commands.IDENTIFY, read_identity)
+        if not reply.endswith(b"\r"):
+            yield from self._pause(_LATE_RETURN_SECONDS)  # or it would pass for the next answer
         identity, variant = reply.rstrip(b"\r"), None
         if any(known.identity == identity and known.variant for known in STYLEWRITERS):
             variant = (yield from self._ask(commands.VARIANT))[0]
@@ -149,11 +153,11 @@ class StyleWriterDialogue(ScriptedDialogue):
         room = yield from self._ask(commands.ROOM)
         return _State(status[0], errors[0], room[0] * self._model.buffer_unit)
 
-    def _ask(self, question: bytes, end: bytes = b"") -> Steps[bytes]:
+    def _ask(self, question: bytes, is_whole: Callable[[bytes], object] = bool) -> Steps[bytes]:
         self._heard.clear()
         yield from self._send(question)
         deadline = self._now + self._patience.silence
-        while not (self._heard and self._heard.endswith(end)):
+        while not is_whole(bytes(self._heard)):
             if self._now > deadline:
                 raise GiveUpError(
                     f"the printer has not answered for {self._patience.silence:g} s; check the "
@@ -177,18 +181,25 @@ class AdapterDialogue(StyleWriterDialogue):
         yield from super()._await_room(needed)
 
 
+def read_identity(reply: bytes) -> bytes | None:
+    """The printer's name, once all of it has come."""
+    unended = {known.identity for known in STYLEWRITERS if not known.end_of_identity}
+    return reply.rstrip(b"\r") if reply.endswith(b"\r") or reply in unended else None
+
+
 def _checked_commands(job: bytes, model: StyleWriterModel) -> list[bytes]:
-    """The job less its queries. It is tried out first, as a bad command would cost a sheet."""
+    """The job less its queries, and less any change of speed, which a port cannot follow.
+
+    It is tried out first, as a bad command would cost a sheet.
+    """
     machine = Machine(model, LETTER)
     machine.unread += job
     found: list[bytes] = []
     page_start = 0
     while (step := machine.step()) and not step.error:
-        if step.command in commands.FAST_MODES:
-            raise InputError("the job changes the speed of the line, which the port cannot follow")
         if step.command == commands.RESET and step.sheet is not None:
             del found[page_start:]
-        elif step.command not in (*commands.QUERIES, commands.IDENTIFY, b"\0"):
+        elif step.command not in _NOT_PASSED_ON:
             found.append(step.command)
         if not machine.sheet_loaded:
             page_start = len(found)

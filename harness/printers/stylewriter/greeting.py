@@ -5,7 +5,7 @@ from functools import partial
 
 from inkproof.harness.printers.dialogue import Greeting, Report
 from inkproof.harness.printers.stylewriter import commands
-from inkproof.harness.printers.stylewriter.dialogue import ERROR_CAUSES
+from inkproof.harness.printers.stylewriter.dialogue import ERROR_CAUSES, read_identity
 from inkproof.harness.printers.stylewriter.models import StyleWriterModel
 
 
@@ -23,8 +23,9 @@ def _read_errors(heard: bytes) -> Report | None:
 
 
 def _read_name(heard: bytes) -> Report | None:
-    found = re.fullmatch(rb"([ -~]+)\r", heard[1:])
-    return _read_errors(heard) or (Report(f"it is {found[1].decode()}") if found else None)
+    name = read_identity(heard[1:])
+    known = name and re.fullmatch(rb"[ -~]+", name)
+    return _read_errors(heard) or (Report(f"it is {known[0].decode()}") if known else None)
 
 
 def _read_room(model: StyleWriterModel, heard: bytes) -> Report | None:

@@ -44,6 +44,7 @@ class StyleWriterModel(RasterModel):
         default_factory=_CARTRIDGE.copy, repr=False, hash=False
     )
     identity: bytes
+    end_of_identity: bytes = b"\r"
     variant: int | None = None
     """Tells apart the colour models, which share an identity. The others must not be asked."""
     buffer_unit: int = 256
@@ -110,7 +111,8 @@ STYLEWRITERS = (
         block_size=8000,
     ),
     _II,
-    replace(_II, name="stylewriter-1200", identity=b"SW3", job_end=b"EYl"),
+    # Apple's driver reads three bytes of a name, and would take a fourth for the next answer.
+    replace(_II, name="stylewriter-1200", identity=b"SW3", end_of_identity=b"", job_end=b"EYl"),
     _1500,
     _2200,
     replace(_2200, name="stylewriter-2400", variant=1, buffer_size=0xF8 * 256),

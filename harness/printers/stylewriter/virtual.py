@@ -84,7 +84,7 @@ class VirtualStyleWriter(RasterDevice):
         sheet = self._machine.eject()
         if sheet is not None and not self._stoppage:
             self._deliver(sheet)
-        self._end_job(is_query=not self._job_pages)
+        self._end_job(is_query=not (self._job_pages or self._job_error))
         self._resume()
 
     def _work(self, idle_seconds: float) -> None:
@@ -97,12 +97,14 @@ class VirtualStyleWriter(RasterDevice):
 
     def _act_on(self, step: Step) -> None:
         if step.command == commands.IDENTIFY:
-            self.outgoing += self._model.identity + b"\r" if self._gives_name else b""
+            if self._gives_name:
+                self.outgoing += self._model.identity + self._model.end_of_identity
         else:
             self._record(step.command)
         if step.sheet is not None:
             self._deliver(step.sheet)
         if step.error:
+            self._job_error = step.error
             self._reset()
         elif step.command == commands.END_JOB:
             self._end_job()

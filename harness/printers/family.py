@@ -70,6 +70,13 @@ class Family(ABC, Generic[Model]):
         """Raises InputError for a job that would change the printer for good."""
         return
 
+    def portable(self, job: bytes, lasting: Sequence[bytes] = ()) -> bytes:
+        """A job that a virtual printer received, in a form that any link may bring to any unit.
+
+        `lasting` are the earlier jobs that left something in that printer for this one.
+        """
+        return job
+
     def dialogue(self, channel: str, raw: bool) -> DialogueMaker[Model] | None:
         """With None, the job is sent as it is. `raw` asks for that, if the printer can bear it."""
         return None

@@ -16,7 +16,7 @@ import click
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import paper_named
-from inkproof.harness.printers import PrinterModel, printer_model
+from inkproof.harness.printers import PrinterModel, family_of, printer_model
 from inkproof.lab.cli._shared import paper_option, warn
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def command(
     offline: bool,
     paper: str,
 ) -> None:
-    """Stand in for a printer, and save each job and its pages.
+    """Stand in for a printer, and save each job with its pages and a PDF.
 
     Prints `ready URI` once the printer can be reached. A query is answered, but is not counted as
     a job. The signal USR1 loads paper, clears a jam and puts the printer on line.
@@ -108,10 +108,17 @@ def _serve(
     if not os.access(out, os.W_OK | os.X_OK):
         raise InputError(f"cannot write in {out}: permission denied")
     click.echo(f"ready {device.uri}")
+    lasting: list[bytes] = []
     for job in arrivals:
         stem = _save(job, out)
+        if job.lasts and not job.pages:
+            lasting.append(job.data)
+            continue
+        whole = family_of(model).portable(job.data, lasting)
+        if lasting and job.pages:
+            (out / f"{stem}.ps").write_bytes(whole)
         if forward:
-            _forward(job, model, forward, stem)
+            _forward(whole if lasting else job.data, model, forward, stem)
     device.wait_for_client(_FAREWELL_SECONDS)
     time.sleep(_LINGER_SECONDS)
 
@@ -128,23 +135,38 @@ def _arrivals(
         with suppress(queue.Empty):
             if not (job := finished.get(timeout=0.5)).is_query:
                 yield job
+            elif job.error:
+                warn(f"a query ended in the error {job.error}")
 
 
 def _save(job: FinishedJob, out: Path) -> str:
+    from inkproof.harness.page import save_pdf
+
     # Numbers that an earlier run has used are passed over.
     stem = next(f"job-{n}" for n in itertools.count(1) if not (out / f"job-{n}.bin").exists())
     for number, page in enumerate(job.pages, 1):
         page.save(out / f"{stem}-page-{number}.png")
+    save_pdf(job.pages, out / f"{stem}.pdf")
     (out / f"{stem}.bin").write_bytes(job.data)
-    click.echo(f"{out / stem}.bin: {len(job.data)} bytes, {len(job.pages)} page(s)")
+    click.echo(f"{out / stem}.bin: {len(job.data)} bytes, {len(job.pages)} page(s){_remark(job)}")
     return stem
 
 
-def _forward(job: FinishedJob, model: PrinterModel, uri: str, name: str) -> None:
+def _remark(job: FinishedJob) -> str:
+    if job.error:
+        return f"; it ended in the error {job.error}"
+    if job.pages:
+        return ""
+    if job.lasts:
+        return "; it only left definitions in the printer, with exitserver"
+    return "; it had no error, but never asked for a page to be printed"
+
+
+def _forward(job: bytes, model: PrinterModel, uri: str, name: str) -> None:
     from inkproof.lab.printing.delivery import print_job
 
     try:
-        receipt = print_job(job.data, model, uri, name=name, attention=warn, raw=True)
+        receipt = print_job(job, model, uri, name=name, attention=warn, raw=True)
     except InputError as error:
         # One client's unfit job must not put the printer out of service for the rest.
         warn(f"{name} was not forwarded: {error}")

@@ -59,6 +59,11 @@ class LaserWriters(Family[LaserWriterModel]):
         if channel not in ("file", "serial"):
             check_harmless(job)
 
+    def portable(self, job: bytes, lasting: Sequence[bytes] = ()) -> bytes:
+        from inkproof.harness.printers.laserwriter.portable import portable
+
+        return portable(job, lasting)
+
     def dialogue(self, channel: str, raw: bool) -> DialogueMaker[LaserWriterModel] | None:
         """Even a raw job needs one, as the printer has to be told where a job ends."""
         from inkproof.harness.printers.laserwriter.dialogue import SerialDialogue

@@ -21,7 +21,7 @@ from inkproof.harness.printers.laserwriter.serial_channel import (
     STATUS_REQUEST,
     XOFF,
     XON,
-    check_sendable,
+    sendable,
     unframed,
 )
 from inkproof.harness.printers.laserwriter.syntax import job_label
@@ -52,8 +52,7 @@ class SerialDialogue:
     def __init__(
         self, job: bytes, model: PrinterModel, name: str, patience: Patience, now: float
     ) -> None:
-        job = unframed(job)
-        check_sendable(job)
+        job = sendable(unframed(job))
         self.receipt = Receipt()
         self._job = job_label(name) + job + b"\n" + END_OF_JOB
         self._job_size = len(job)

@@ -3,7 +3,7 @@
 import re
 
 from inkproof.harness.errors import InputError
-from inkproof.harness.printers.laserwriter.syntax import executable_names
+from inkproof.harness.printers.laserwriter.syntax import executable_names, with_plain_text
 
 INTERRUPT = b"\x03"
 END_OF_JOB = b"\x04"
@@ -13,7 +13,7 @@ STATUS_REQUEST = b"\x14"
 SEVEN_BITS = bytes(range(128)) * 2
 """For `bytes.translate`. Both ends ignore the eighth bit, which may be parity."""
 
-_UNSENDABLE = re.compile(rb"[\x03\x04\x11\x13\x14\x80-\xff]")
+UNSENDABLE = re.compile(rb"[\x03\x04\x11\x13\x14\x80-\xff]")
 _LASTING = {b"exitserver", b"startjob", b"setsystemparams", b"setdevparams"}
 
 
@@ -23,14 +23,20 @@ def unframed(job: bytes) -> bytes:
     return body if mark and not rest.strip() else body + mark + rest
 
 
-def check_sendable(job: bytes) -> None:
-    """Refuses a job that the line would corrupt, or that would change the printer for good."""
-    if found := _UNSENDABLE.search(job):
+def sendable(job: bytes) -> bytes:
+    """Refuses a job that the line would corrupt, or that would change the printer for good.
+
+    A comment loses nothing by having such bytes blanked out.
+    """
+    if UNSENDABLE.search(job):
+        job = with_plain_text(job, UNSENDABLE, strings=False)
+    if found := UNSENDABLE.search(job):
         raise InputError(
             f"the job has byte 0x{found[0].hex()} at offset {found.start()}, which a LaserWriter's "
             "serial line cannot carry; use hex for images and \\ooo in strings"
         )
     check_harmless(job)
+    return job
 
 
 def check_harmless(job: bytes) -> None:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from itertools import filterfalse
+from itertools import filterfalse, groupby
+from operator import itemgetter
 from unicodedata import combining, normalize
 
 from inkproof.harness.printers.model import JobError
@@ -42,6 +43,25 @@ def executable_names(job: bytes) -> set[bytes]:
     """The names that a job's code runs, leaving out those that it only quotes."""
     code = b" ".join(piece for is_code, piece in _Splitter().split(job) if is_code)
     return {name for name in re.findall(rb"/?[^\s<>\[\]{}/)]+", code) if name[:1] != b"/"}
+
+
+def with_plain_text(job: bytes, unwanted: re.Pattern[bytes], *, strings: bool) -> bytes:
+    """Blanks these bytes out of the comments. With `strings`, it escapes them there too."""
+
+    def escaped(found: re.Match[bytes]) -> bytes:
+        return b"\\%03o" % found[0][-1] if unwanted.match(found[0][-1:]) else found[0]
+
+    # An escape is matched whole, as a backslash before such a byte means nothing.
+    in_string = re.compile(rb"\\.|" + unwanted.pattern, re.DOTALL)
+    pieces = []
+    for is_code, parts in groupby(_Splitter().split(job), key=itemgetter(0)):
+        piece = b"".join(part for _, part in parts)
+        if not is_code and piece.startswith(b"%"):
+            piece = unwanted.sub(b"?", piece)
+        elif not is_code and strings:
+            piece = in_string.sub(escaped, piece)
+        pieces.append(piece)
+    return b"".join(pieces)
 
 
 class _Splitter:

@@ -12,10 +12,13 @@ from inkproof.harness.printers.laserwriter.ghostscript import TIMEOUT
 from inkproof.harness.printers.laserwriter.interpreter import Event, Interpreter, Output
 from inkproof.harness.printers.laserwriter.messages import FLUSHING, error_message
 from inkproof.harness.printers.laserwriter.models import LaserWriterModel
+from inkproof.harness.printers.laserwriter.portable import exits_server
 from inkproof.harness.printers.model import JobError
 
 _LONGEST_KEPT_JOB = 64 << 20
 _QUERY = re.compile(rb"pagecount|\A%!PS-Adobe-\S+ Query|%%\?Begin")
+_DOCUMENT = b"%%Page"  # LaserWriter 8 sends its queries and its document as one job
+_BINARY_QUERY = re.compile(rb"(%%\?BeginQuery: ADOIsBinaryOK\S*).*?(?=%%\?EndQuery)", re.DOTALL)
 
 
 class PostScriptDevice(ABC):
@@ -39,7 +42,7 @@ class PostScriptDevice(ABC):
             "paper entry misfeed": faults.jam_after_pages,
         }
         self._trouble: str | None = "cover open" if faults.offline else None
-        self._drain = drain
+        self._drain, self._is_spooler = drain, faults.spooler
         self._now = self._rested_at = self._active_at = 0.0
         self._page_count = 0
         self._lasting: list[bytes] = []
@@ -48,6 +51,7 @@ class PostScriptDevice(ABC):
         self._events: deque[Event] = deque()
         self._job = bytearray()
         self._job_pages: list[Page] = []
+        self._job_error: JobError | None = None
         self._in_job = self._job_complete = False
         self._reset_port()
 
@@ -132,6 +136,8 @@ class PostScriptDevice(ABC):
         if len(self._job) < _LONGEST_KEPT_JOB:
             self._job += data
         if self._interpreter:
+            if self._is_spooler:
+                code = _BINARY_QUERY.sub(rb"\1\n(False\\n) print\n", code)
             self._interpreter.feed(code)
             if end:
                 self._interpreter.end_input()
@@ -156,8 +162,10 @@ class PostScriptDevice(ABC):
 
     def _fail(self, error: JobError) -> None:
         """With no interpreter, the rest of the job is read and thrown away."""
-        self._say(error_message(error))
-        self._say(FLUSHING)
+        self._job_error = error
+        if not (self._is_spooler and _DOCUMENT in self._job):
+            self._say(error_message(error))
+            self._say(FLUSHING)
         self._events.clear()
         self.close()
 
@@ -169,13 +177,17 @@ class PostScriptDevice(ABC):
         if self._interpreter and self._interpreter.finished:
             self.close()
         waiting = self._in_job and not self._job_complete
-        if waiting and now - self._active_at > self._model.wait_timeout:
+        if waiting and not self._is_spooler and now - self._active_at > self._model.wait_timeout:
             self._time_out()
         if self._job_complete and not self._interpreter:
             if self._on_job and self._job:
-                is_query = not self._job_pages and bool(_QUERY.search(self._job))
-                is_query = is_query and b"exitserver" not in self._job
-                self._on_job(FinishedJob(bytes(self._job), self._job_pages, is_query))
-            self._job, self._job_pages = bytearray(), []
+                self._on_job(self._finished_job())
+            self._job, self._job_pages, self._job_error = bytearray(), [], None
             self._in_job = self._job_complete = False
             self._write_end()
+
+    def _finished_job(self) -> FinishedJob:
+        job, pages = bytes(self._job), self._job_pages
+        lasts = exits_server(job)
+        is_query = not (pages or lasts or _DOCUMENT in job) and bool(_QUERY.search(job))
+        return FinishedJob(job, pages, is_query, self._job_error, lasts)

@@ -267,6 +267,8 @@ def _with_full_paths(table: dict[str, Any], folder: Path) -> dict[str, Any]:
             return str(folder / Path(value).expanduser())
         if key.lower() == "command" and isinstance(value, list) and value:
             return [full("program", value[0]), *value[1:]]
+        if key.lower().replace("-", "_") == "more_disks":
+            return [full("disk", disk) for disk in (value if isinstance(value, list) else [value])]
         if (key.lower() in _MACINTOSH_FILES and text) or (key.lower() == "program" and "/" in text):
             return str((folder / os.path.expanduser(value)).absolute())
         if key.lower() == "uri" and text.startswith("folder:"):

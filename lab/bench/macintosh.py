@@ -32,10 +32,13 @@ class Macintosh(BaseModel):
     command: list[str] = []
     rom: str | None = None
     disk: str | None = None
+    more_disks: list[str] = []
+    choose: str = ""
     xpram: str | None = None
     link: str | None = None
     model: str | None = None
     stand_in: bool | None = None
+    show: bool = False
     time_limit: float = Field(default=600, gt=0, le=86400)  # seconds, for each job
 
     @model_validator(mode="after")
@@ -46,11 +49,14 @@ class Macintosh(BaseModel):
         for key in ("command",) if self.runner == "command" else ("rom", "disk"):
             if not getattr(self, key):
                 raise ValueError(f"the runner {self.runner} needs a {key}")
+        if (self.choose or self.more_disks) and not self.disk:
+            raise ValueError("choose and more_disks need the disk that holds the System")
         if self.is_apples and not self.disk:
             raise ValueError("stand_in = false needs the disk that holds Apple's driver")
         if self.command and self.disk and not any("{disk}" in word for word in self.command[1:]):
             raise ValueError("the record names the disk's driver, so the command must take {disk}")
-        if any("\0" in (text or "") for text in (*self.command, self.rom, self.disk, self.xpram)):
+        paths = *self.command, *self.more_disks, self.rom, self.disk, self.xpram
+        if any("\0" in (text or "") for text in paths):
             raise ValueError("a path or a command cannot hold a NUL character")
         self._check_link()
         return self

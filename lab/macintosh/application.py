@@ -1,21 +1,19 @@
-"""Wraps the assembled guest code, the pictures and all that they name into Macintosh files."""
+"""Wraps the assembled guest code and its workload into Macintosh files."""
 
-import re
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from enum import IntEnum
 from importlib.resources import files
-from pathlib import Path
+from itertools import count, takewhile
 
 from macresources import Resource, make_file
 
-from inkproof.harness.drivers import Placement
-from inkproof.harness.drivers.document import Document
 from inkproof.harness.errors import InputError
-from inkproof.harness.quickdraw import Kind, write_pict
-from inkproof.harness.quickdraw.comments import FileName, RecordError, ResourceName
-from inkproof.harness.quickdraw.containers import Resources, read_forks, resources_of
-from inkproof.lab.macintosh.hfs import MacFile
+from inkproof.harness.geometry import Paper
+from inkproof.harness.quickdraw.containers import Resources
+from inkproof.lab.macintosh.hfs import Files, MacFile, resources_in
+from inkproof.lab.macintosh.settings import settings_resource
+from inkproof.lab.macintosh.workload import CREATOR, STRING_TYPES, Drawing, Workload
 
 # guest.s has these two names too.
 RESULTS = "inkproof results"
@@ -23,16 +21,15 @@ PRINT_RECORD = "inkproof record"
 APPLICATION = "Print Sheets"
 RECORDER = "Save Print Record"
 
-_CREATOR = b"inkP"
 _FIRST_ID = 128
-_PICT_HEADER = 512
 _LOCKED_AND_PRELOADED = 0x14
 _LARGEST_FORK = 15 * 2**20  # a resource's offset has 24 bits
 # One entry, at the start of segment 1, with 1,024 bytes for variables below A5.
 _JUMP_TABLE = struct.pack(">4I4H", 40, 1024, 8, 32, 0, 0x3F3C, 1, 0xA9F0)
 _CLEAN_32_BIT = 0x0080
-# Drivers work in the application's memory. How much Apple's need is an assumption.
+# Drivers work in the application's memory.
 _LEAST_MEMORY, _WANTED_MEMORY = 512 * 1024, 1536 * 1024
+_COUNT, _DRAWING = struct.Struct(">H"), struct.Struct(">h8s")
 
 
 class _Mode(IntEnum):
@@ -46,34 +43,54 @@ def guest_code() -> bytes:
 
 
 def printing_files(
-    jobs: Sequence[Document], resources: Path | None = None, *, shut_down: bool
+    work: Workload, paper: Paper | None = None, *, shut_down: bool, chooser: bool = False
 ) -> dict[str, MacFile]:
-    """The application that prints these jobs, and the files that belong beside it.
+    """The application that does this work, and the files that belong beside it.
 
-    `resources` is the folder or file that holds what ResourcePS and PostScriptFile name.
+    With `chooser`, it first runs the driver's part of the Chooser.
     """
-    own: Resources = {}
-    placements: list[Placement] = []
-    for number, job in enumerate(jobs, _FIRST_ID):
-        plan = struct.pack(">H", len(job))
+    own: Resources = {(b"inkS", _FIRST_ID): settings_resource(paper)}
+    if chooser:
+        own[b"inkC", _FIRST_ID] = b"\0"
+    picture_ids = count(_FIRST_ID)
+    for number, job in enumerate(work.jobs, _FIRST_ID):
+        plan = _COUNT.pack(len(job))
         for page in job:
-            plan += struct.pack(">H", len(page))
-            for placed in page:
-                picture_id = _FIRST_ID + len(placements)
-                placements.append(placed)
-                own[b"PICT", picture_id] = write_pict(placed.picture)[_PICT_HEADER:]
-                plan += struct.pack(">h", picture_id) + _destination(placed)
+            plan += _COUNT.pack(len(page))
+            for drawing, picture_id in zip(page, picture_ids, strict=False):
+                own[b"PICT", picture_id] = drawing.picture
+                plan += _DRAWING.pack(picture_id, drawing.destination)
         own[b"inkJ", number] = plan
-    strings, beside = _carried(placements, resources)
-    return beside | {
-        APPLICATION: _application(_Mode.SHUT_DOWN if shut_down else _Mode.QUIT, own | strings),
+    mode = _Mode.SHUT_DOWN if shut_down else _Mode.QUIT
+    return work.beside | {
+        APPLICATION: _application(mode, own | work.strings),
         RESULTS: MacFile(b"TEXT", b"ttxt"),  # made here so that SimpleText opens it
     }
+
+
+def workload_in(files: Files) -> Workload:
+    """What `printing_files` was given, in this release or an earlier one."""
+    own = resources_in(files[APPLICATION].resource)
+    plans = takewhile(bool, (own.get((b"inkJ", number), b"") for number in count(_FIRST_ID)))
+    return Workload(
+        [[*_pages(plan, own)] for plan in plans],
+        {key: data for key, data in own.items() if key[0] in STRING_TYPES},
+        {name: file for name, file in files.items() if name not in (APPLICATION, RESULTS)},
+    )
 
 
 def recorder() -> MacFile:
     """The application that shows the driver's two dialogs, and saves the answers."""
     return _application(_Mode.ASK, {})
+
+
+def _pages(plan: bytes, own: Resources) -> Iterator[list[Drawing]]:
+    at = _COUNT.size
+    while at < len(plan):
+        start = at + _COUNT.size
+        at = start + _COUNT.unpack_from(plan, at)[0] * _DRAWING.size
+        drawn = _DRAWING.iter_unpack(plan[start:at])
+        yield [Drawing(own[b"PICT", number], destination) for number, destination in drawn]
 
 
 def _application(mode: _Mode, own: Resources) -> MacFile:
@@ -89,46 +106,4 @@ def _application(mode: _Mode, own: Resources) -> MacFile:
         Resource(b"inkM", _FIRST_ID, data=struct.pack(">H", mode)),
         *(Resource(kind, number, data=data) for (kind, number), data in own.items()),
     ]
-    return MacFile(b"APPL", _CREATOR, resource=bytes(make_file(resources, align=2)))
-
-
-def _destination(placed: Placement) -> bytes:
-    frame, left, top = placed.picture.frame, round(placed.x), round(placed.y)
-    width, height = (max(round(side * placed.scale), 1) for side in (frame.width, frame.height))
-    return struct.pack(">4h", top, left, top + height, left + width)
-
-
-def _carried(
-    placements: Sequence[Placement], source: Path | None
-) -> tuple[Resources, dict[str, MacFile]]:
-    """What cannot be found is left out, and the driver then does as it would."""
-    names = [*_names(placements)]
-    if source is None or not names:
-        return {}, {}
-    paths = sorted(source.iterdir()) if source.is_dir() else [source]
-    paths = [path for path in paths if path == source or (path.is_file() and not path.is_symlink())]
-    strings: Resources = {}
-    beside = {}
-    for name in names:
-        if isinstance(name, FileName):
-            last_part = re.split("[:/]", name.name)[-1]
-            for path in reversed(paths):
-                if last_part.casefold() in (path.name.casefold(), path.stem.casefold()):
-                    beside[last_part] = MacFile(b"TEXT", _CREATOR, *read_forks(path))
-        elif name.type in (b"STR ", b"STR#"):
-            key = name.type, name.id
-            held = (resources_of(read_forks(path)).get(key) for path in paths)
-            if string := next(filter(None, held), None):
-                strings[key] = string
-    return strings, beside
-
-
-def _names(placements: Sequence[Placement]) -> Iterator[FileName | ResourceName]:
-    for comment in (comment for placed in placements for comment in placed.picture.comments()):
-        if comment.kind in (Kind.PostScriptFile, Kind.ResourcePS):
-            try:
-                name = comment.record()
-            except RecordError:
-                continue
-            if isinstance(name, FileName | ResourceName):
-                yield name
+    return MacFile(b"APPL", CREATOR, resource=bytes(make_file(resources, align=2)))

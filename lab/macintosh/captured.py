@@ -6,9 +6,8 @@ from pathlib import Path
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper, paper_named
 from inkproof.harness.page import Page
-from inkproof.harness.printers import PrinterModel, emulate, printer_model
+from inkproof.harness.printers import PrinterModel, emulate, family_of, printer_model
 from inkproof.harness.scan.files import load_scans
-from inkproof.lab.macintosh.spooler import made_harmless
 from inkproof.lab.printing.file_jobs import read_job
 
 # With nothing said of the printer, the one that refuses least.
@@ -29,7 +28,7 @@ def _load(path: Path, printer: PrinterModel | None, paper: Paper) -> tuple[list[
         job = read_job(path) if path.is_file() else b""
         if job.lstrip(b"\x04\r\n ").startswith(b"%!"):
             model = printer or printer_model(_FOR_POSTSCRIPT)
-            done = emulate(made_harmless(job), model, paper, _DPI)
+            done = emulate(family_of(model).portable(job), model, paper, _DPI)
         elif job and printer is not None:
             done = emulate(job, printer, paper)
         elif job:

@@ -1,70 +1,61 @@
-"""The printer that the Macintosh prints to, which keeps the job."""
+"""The virtual printer that the Macintosh prints to, and the documents that it receives."""
 
 import secrets
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager
 
 from inkproof.harness.errors import BenchError
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers import PrinterModel
+from inkproof.harness.printers import PrinterModel, family_of
+from inkproof.harness.printers.device import Faults, FinishedJob
 from inkproof.lab.bench.macintosh import PRIVATE_CABLE, SERIAL
-from inkproof.lab.macintosh.spooler import Spool, made_harmless, spooling
-from inkproof.lab.virtual import FinishedJob, virtual_printer
+from inkproof.lab.virtual import virtual_printer
 from inkproof.transports import LinkError
-from inkproof.transports.appletalk import Name, PapServer, PrinterUri, Station, VirtualTashTalk
-
-_NAME_CHECK_SECONDS = 0.2  # the name is random, so a rival is not to be feared
+from inkproof.transports.appletalk import Name, PrinterUri
 
 
-@dataclass
 class Catch:
-    """`job` is filled in when the printer is switched off."""
+    """`documents` can each be printed anywhere. They are all there once the printer is off."""
 
-    uri: str
-    job: bytes = b""
+    def __init__(self, model: PrinterModel) -> None:
+        self.uri = ""
+        self.documents: list[bytes] = []
+        self.trouble: str | None = None
+        """Why the documents after those may not be what the driver meant to send."""
+        self._family = family_of(model)
+        self._lasting: list[bytes] = []
+
+    def take(self, job: FinishedJob) -> None:
+        if self.trouble:
+            return
+        if job.error and (job.is_query or job.lasts):
+            self.trouble = f"the virtual printer could not run the driver's preamble: {job.error}"
+        elif job.lasts and not job.pages:
+            self._lasting.append(job.data)
+        elif not job.is_query:
+            self.documents.append(self._family.portable(job.data, self._lasting))
 
 
 @contextmanager
 def catching(model: PrinterModel, paper: Paper, link: str) -> Iterator[Catch]:
-    # Several runs may share a network, and each Macintosh must find its own printer.
-    name = f"inkproof {secrets.token_hex(3)}"
-    if link == SERIAL:
-        printer = _virtual(model, paper, "virtual:serial")
-    elif model.postscript:
-        printer = _spooler(model, paper, link, Name(name, "LaserWriter"))
-    elif link == PRIVATE_CABLE:
-        printer = _virtual(model, paper, "virtual:pap")
-    else:
-        printer = _virtual(model, paper, str(PrinterUri("pap", Name(name, "="), link)))
+    catch = Catch(model)
     try:
-        with printer as catch:
+        with virtual_printer(
+            model, _place(link), paper, faults=Faults(spooler=True), on_job=catch.take
+        ) as printer:
+            catch.uri = printer.uri
             yield catch
+            printer.take_pages()  # which waits for the bytes that are on their way
+            lost = printer.lost_bytes
     except LinkError as error:
         raise BenchError(f"the Macintosh's printer on {link}: {error}") from None
+    if lost:
+        catch.documents.clear()
+        catch.trouble = f"the driver did not stop for the printer, which lost {lost} bytes"
 
 
-@contextmanager
-def _virtual(model: PrinterModel, paper: Paper, uri: str) -> Iterator[Catch]:
-    jobs: list[FinishedJob] = []
-    with virtual_printer(model, uri, paper, on_job=jobs.append) as printer:
-        catch = Catch(printer.uri)
-        yield catch
-        printer.take_pages()  # which waits for the bytes that are on their way
-    catch.job = b"".join(job.data for job in jobs if not job.is_query)
-    if model.postscript:
-        catch.job = made_harmless(catch.job)
-
-
-@contextmanager
-def _spooler(model: PrinterModel, paper: Paper, link: str, name: Name) -> Iterator[Catch]:
-    spool, ours, theirs = Spool(model, paper), link, link
-    with ExitStack() as stack:
-        if link == PRIVATE_CABLE:
-            ours, theirs = stack.enter_context(VirtualTashTalk()).links
-        station = stack.enter_context(closing(Station(ours, server=True)))
-        server = stack.enter_context(PapServer(station, name, check_seconds=_NAME_CHECK_SECONDS))
-        stack.enter_context(spooling(server, spool))
-        catch = Catch(server.uri(theirs))
-        yield catch
-    catch.job = spool.document
+def _place(link: str) -> str:
+    if link in (SERIAL, PRIVATE_CABLE):
+        return f"virtual:{link}"
+    # Several runs may share a network, and each Macintosh must find its own printer.
+    return str(PrinterUri("pap", Name(f"inkproof {secrets.token_hex(3)}", "="), link))

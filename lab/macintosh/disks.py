@@ -8,7 +8,8 @@ from inkproof.harness.drivers.document import Document
 from inkproof.harness.errors import InputError
 from inkproof.harness.quickdraw import Picture, write_pict
 from inkproof.lab.macintosh import hfs
-from inkproof.lab.macintosh.application import RECORDER, printing_files, recorder
+from inkproof.lab.macintosh.application import RECORDER, printing_files, recorder, workload_in
+from inkproof.lab.macintosh.workload import Workload, workload_of
 
 _VOLUME = "inkproof"
 _SPARE = 256 * 1024  # a driver may put its spool file beside the application
@@ -26,12 +27,18 @@ def save_sheets_disk(
         for name, picture in job.items():
             # The end of a name is what tells the pages of a job apart.
             files[name[-hfs.LONGEST_NAME :]] = hfs.MacFile(b"PICT", b"ttxt", write_pict(picture))
-    path.write_bytes(_disk(files | printing_files(documents, resources, shut_down=False)))
+    work = workload_of(documents, resources)
+    path.write_bytes(data_disk(files | printing_files(work, shut_down=False)))
 
 
 def job_disk(job: Document, resources: Path | None = None) -> bytes:
     """For an emulator, which is shut down after the job."""
-    return _disk(printing_files([job], resources, shut_down=True))
+    return data_disk(printing_files(workload_of([job], resources), shut_down=True))
+
+
+def workload_on(disk: bytes) -> Workload:
+    """Of a disk from `job_disk`."""
+    return workload_in(hfs.files_in(hfs.read_volume(disk)))
 
 
 def _is_ours(path: Path) -> bool:
@@ -41,7 +48,7 @@ def _is_ours(path: Path) -> bool:
     return not start or (not any(start[: hfs.BOOT_BLOCKS]) and hfs.name_of(start) == _VOLUME)
 
 
-def _disk(files: hfs.Files) -> bytes:
+def data_disk(files: hfs.Files) -> bytes:
     volume = hfs.new_volume(_VOLUME)
     hfs.put(volume, files)
     return hfs.write_volume(volume, _SPARE)

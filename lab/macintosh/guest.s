@@ -5,6 +5,9 @@
 |
 | Its resources, which application.py writes:
 |   'inkM' 128        a word: one of the modes below
+|   'inkS' 128        a word that counts changes to the default print record. Each is four words:
+|                     the device that it is for, or -1; an offset; bits to keep; bits to set.
+|   'inkC' 128        if it is there, the driver's part of the Chooser is run before each job.
 |   'inkJ' 128, 129.. a job each. A word counts its pages. Each page is a word that counts its
 |                     pictures, and for each of those a 'PICT' ID and the rectangle to draw it in.
 |
@@ -16,6 +19,8 @@
         .equ    MODE_ASK, 2             | shows the dialogs, and saves the print record
         .equ    FIRST_ID, 128
         .equ    TYPE_MODE, 0x696E6B4D   | 'inkM'
+        .equ    TYPE_SETTINGS, 0x696E6B53 | 'inkS'
+        .equ    TYPE_CHOOSE, 0x696E6B43 | 'inkC'
         .equ    TYPE_JOB, 0x696E6B4A    | 'inkJ'
         .equ    TYPE_PICTURE, 0x50494354
 
@@ -52,7 +57,10 @@ start:  toolbox MaxApplZone
         movea.l (%a0),%a0
         move.w  (%a0),mode(%a5)
 1:      bsr     open_results
-        moveq   #1,%d7
+        cmpi.w  #MODE_SHUT_DOWN,mode(%a5)
+        bne.s   2f
+        bsr     watch
+2:      moveq   #1,%d7
         bsr     prepare
         bne.s   only_result
         cmpi.w  #MODE_ASK,mode(%a5)
@@ -81,6 +89,7 @@ finish: lea     end_line(%pc),%a1
         bsr     note
         move.w  resultsFile(%a5),%d0
         beq.s   1f
+        clr.w   resultsFile(%a5)
         bsr     close_file
 1:      cmpi.w  #MODE_SHUT_DOWN,mode(%a5)
         bne.s   2f
@@ -119,7 +128,9 @@ print_job:
         printing PrOpen
         bsr     check
         bne.s   close_driver
+        bsr     choose
         bsr     fill_record
+        bsr     note_paper
         clr.l   -(%sp)
         move.l  %a3,-(%sp)
         clr.l   -(%sp)                  | the driver makes the port
@@ -189,12 +200,13 @@ fill_record:
         bne.s   1f
         move.l  %a3,-(%sp)
         printing PrintDefault
-        asking  PrValidate
+        bsr.s   apply_settings
+        asking  PrValidate              | which works the page and the resolution out from them
         bra.s   2f
 1:      movea.l %a3,%a1
-        bsr.s   copy_record
+        bsr     copy_record
         movea.l mergeSource(%a5),%a1
-        bsr.s   copy_record
+        bsr     copy_record
         asking  PrValidate              | which may put the job's settings back to defaults
         move.l  mergeSource(%a5),-(%sp)
         move.l  %a3,-(%sp)
@@ -202,6 +214,47 @@ fill_record:
 2:      movea.l (%a3),%a0
         move.l  #0x10000+9999,iFstPage(%a0)     | from page 1 to page 9999
         rts
+
+apply_settings:
+        move.l  #TYPE_SETTINGS,%d0
+        move.w  #FIRST_ID,%d1
+        bsr     fetch
+        beq.s   3f
+        movea.l (%a0),%a0
+        movea.l (%a3),%a1
+        move.w  (%a0)+,%d5
+        bra.s   2f
+1:      movem.w (%a0)+,%d0-%d3
+        cmp.b   bDev(%a1),%d0
+        beq.s   4f
+        tst.w   %d0
+        bpl.s   2f
+4:      and.w   %d2,0(%a1,%d1.w)
+        or.w    %d3,0(%a1,%d1.w)
+2:      dbra    %d5,1b
+3:      rts
+
+| Writes the paper's width and height, and the units an inch of each, as in "paper 612 792 72 72".
+note_paper:
+        cmpi.w  #MODE_SHUT_DOWN,mode(%a5)
+        bne.s   2f
+        lea     paper_word(%pc),%a1
+        moveq   #5,%d1
+        bsr     note
+        movea.l (%a3),%a0
+        move.w  iVRes(%a0),-(%sp)
+        move.w  iHRes(%a0),-(%sp)
+        movem.w rPaper(%a0),%d0-%d3     | top, left, bottom, right
+        sub.w   %d0,%d2
+        sub.w   %d1,%d3
+        move.w  %d2,-(%sp)
+        move.w  %d3,-(%sp)
+        moveq   #4-1,%d5
+1:      move.w  (%sp)+,%d0
+        bsr     note_number
+        dbra    %d5,1b
+        bra     note_line_end
+2:      rts
 
 | Copies the saved record into the handle A1.
 copy_record:
@@ -311,6 +364,7 @@ note_result:
         move.b  #32,-(%a1)
         move.w  %d7,%d0
         bsr.s   put_number
+note_built:
         lea     lineEnd(%a5),%a0
         move.l  %a0,%d1
         sub.l   %a1,%d1
@@ -321,6 +375,18 @@ note:   move.w  resultsFile(%a5),%d3
         toolbox Write
         bra.s   flush
 1:      rts
+
+| Adds a space and the signed word D0 to the results.
+note_number:
+        lea     lineEnd(%a5),%a1
+        bsr.s   put_number
+        move.b  #32,-(%a1)
+        bra.s   note_built
+
+note_line_end:
+        lea     end_line+3(%pc),%a1
+        moveq   #1,%d1
+        bra.s   note
 
 | Closes the file D0.
 close_file:
@@ -376,11 +442,15 @@ fetch:  clr.w   -(%sp)                  | the current file, for the second UseRe
         rts
 
         .include "minivmac.s"
+        .include "watch.s"
+        .include "chooser.s"
 
 start_line:
         .ascii  "start\r"
 end_line:
         .ascii  "end\r"
+paper_word:
+        .ascii  "paper"
 results_name:
         .byte   16
         .ascii  "inkproof results"

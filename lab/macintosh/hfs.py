@@ -2,13 +2,15 @@
 
 import struct
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import machfs
+from macresources import make_file, parse_file
 
 from inkproof.harness.errors import InputError
+from inkproof.harness.quickdraw.containers import Forks, Resources, resources_of
 
 BOOT_BLOCKS = 1024
 _BLOCK = 512
@@ -100,6 +102,26 @@ def files_in(folder: Folder) -> dict[str, MacFile]:
         for path, file in walk_files(folder)
         if len(path) == 1
     }
+
+
+def resources_in(fork: bytes) -> Resources:
+    return resources_of(Forks(b"", bytes(fork)))
+
+
+def whole_resources(file: Any) -> list[Any]:
+    """As macresources has them, with their names and attributes. A damaged fork has none."""
+    try:
+        return [*parse_file(file.rsrc)] if resources_in(file.rsrc) else []
+    except (LookupError, ValueError, struct.error):
+        return []
+
+
+def set_resources(file: Any, resources: Sequence[Any]) -> None:
+    """One that is there already keeps its name and attributes."""
+    held = {(one.type, one.id): one for one in whole_resources(file)}
+    for new in resources:
+        held.setdefault((new.type, new.id), new).data = new.data
+    file.rsrc = make_file(held.values(), align=2)
 
 
 def pascal_text(data: bytes) -> str:

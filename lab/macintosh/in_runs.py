@@ -1,10 +1,11 @@
 """A Macintosh's part in a run: it replaces each planned job with its own driver's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.lab.bench.file import PrinterEntry
+from inkproof.lab.macintosh.disks import workload_on
 from inkproof.lab.macintosh.machine import Machine
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
@@ -18,7 +19,7 @@ class RunMacintosh:
             raise InputError(f"the run's {name} prints from a Macintosh, and this bench's does not")
         self._entry, self._mac = entry, entry.macintosh
         try:
-            self._machine = Machine(self._mac)
+            self._machine = Machine(self._mac, entry.printer_model, entry.paper_size)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
 
@@ -40,18 +41,20 @@ class RunMacintosh:
                 f"({unit.runner}, evidence {unit.evidence.driver}), and this bench's does not"
             )
 
-    def make_job(self, folder: RunFolder, job: record.Job, check_stop: Callable[[], None]) -> None:
-        assert job.disk is not None
-        entry, code = self._entry, job.sheets[0].code
-        printed = self._machine.print(
-            folder.read(job.disk), entry.printer_model, entry.paper_size, check_stop
-        )
-        if printed.trouble is None:
-            ending = "ps" if entry.driver_model.postscript else "bin"
-            file = folder.add(f"jobs/{code}-macintosh.{ending}", printed.job)
+    def make_jobs(
+        self, folder: RunFolder, jobs: Sequence[record.Job], check_stop: Callable[[], None]
+    ) -> None:
+        """Makes the first of them or raises BenchError. It makes as many of the rest as it can."""
+        work = (workload_on(folder.read(job.disk)) for job in jobs if job.disk)
+        printed = self._machine.print(work, check_stop)
+        ending = "ps" if self._entry.driver_model.postscript else "bin"
+        for job, data in zip(jobs, printed.jobs, strict=False):
+            file = folder.add(f"jobs/{job.sheets[0].code}-macintosh.{ending}", data)
             with folder.changing():
                 job.model_file, job.file = job.file, file
+        if printed.jobs:
             return
+        job, code = jobs[0], jobs[0].sheets[0].code
         seen = ""
         if printed.screenshot is not None:
             name = folder.add(f"screens/{code}-{len(job.screens) + 1}.png", printed.screenshot)

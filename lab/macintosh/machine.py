@@ -1,132 +1,166 @@
-"""Starts a Macintosh for one job, and brings back what its driver sent.
+"""Starts a Macintosh, and brings back what its driver sent for each job."""
 
-Each job has a start and a printer of its own. So there is no doubt whose bytes are whose, and a
-driver that hangs costs one job.
-"""
-
-import subprocess
-import time
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers import PrinterModel
 from inkproof.lab.bench.macintosh import SERIAL, Macintosh
-from inkproof.lab.macintosh import hfs, programs
-from inkproof.lab.macintosh.application import RESULTS
-from inkproof.lab.macintosh.catching import catching
-from inkproof.lab.macintosh.results import (
-    POSTSCRIPT_ERROR,
-    Results,
-    describe_error,
-    parse_results,
-    results_on,
-)
-from inkproof.lab.macintosh.runners import DISK, LOOSE_FILES, Launch, check_files, prepare
+from inkproof.lab.macintosh import chooser, programs, screens
+from inkproof.lab.macintosh.application import printing_files
+from inkproof.lab.macintosh.catching import Catch, catching
+from inkproof.lab.macintosh.disks import data_disk
+from inkproof.lab.macintosh.results import POSTSCRIPT_ERROR, Results, describe_error
+from inkproof.lab.macintosh.runners import DISK, Launch, check_files, prepare
 from inkproof.lab.macintosh.system import SystemDisk
+from inkproof.lab.macintosh.watching import Ending, Watch
+from inkproof.lab.macintosh.workload import Workload, joined
 from inkproof.transports.appletalk import parse_uri
 
-_TURN_SECONDS = 0.2
-_LOOK_SECONDS = 5  # between looks at the results, and so the least time left to shut down in
 _LOG = "emulator.log"
+_PAPER_SLACK = 6  # points; Apple's A4 is not quite the standard's
+_NOTHING_SENT = (
+    "the driver reported no error, but sent the printer nothing; check that it is a driver for "
+    "this printer, and switch background printing off"
+)
 
 
-@dataclass
-class Printed:
-    """`trouble` says why the job cannot be taken for whole. `screenshot` is PNG."""
+class Printed(NamedTuple):
+    """`jobs` are the first of those asked for. If there are none, `trouble` says why.
 
-    job: bytes
-    trouble: str | None
-    screenshot: bytes | None
+    `screenshot` is PNG.
+    """
+
+    jobs: list[bytes]
+    trouble: str | None = None
+    screenshot: bytes | None = None
 
 
 class Machine:
     """Making one checks the files, and raises InputError for any that cannot be used."""
 
-    def __init__(self, mac: Macintosh) -> None:
+    def __init__(self, mac: Macintosh, model: PrinterModel, paper: Paper) -> None:
         check_files(mac)
-        self._mac = mac
-        self._name = Path(mac.program_used).name
-        self._system = SystemDisk(Path(mac.disk)) if mac.disk else None
-        self.driver_name = self._system.driver_name if self._system else self._name
-        self.driver_version = self._system.driver_version if self._system else ""
+        self._mac, self._model, self._paper = mac, model, paper
+        self._name = self.driver_name = Path(mac.program_used).name
+        self.driver_version = ""
+        self._system = None
+        self._one_at_a_time = False
+        if mac.disk:
+            self._system = SystemDisk(Path(mac.disk), mac.choose, [*map(Path, mac.more_disks)])
+            self.driver_name = self._system.driver.name
+            self.driver_version = self._system.driver.version
+            self._check_driver_suits(self._system)
 
     def print(
-        self,
-        disk: bytes,
-        model: PrinterModel,
-        paper: Paper,
-        check_stop: Callable[[], None] = lambda: None,
+        self, jobs: Iterable[Workload], check_stop: Callable[[], None] = lambda: None
     ) -> Printed:
-        """`disk` comes from `job_disk`. `check_stop` may raise, to end the wait."""
+        """Prints the first job, and in the same start as many more as is safe.
+
+        A job that fails behind others is left for a start of its own, so that they are not the
+        cause. `check_stop` may raise, to end the wait.
+        """
+        waiting = iter(jobs)
+        first = work = next(waiting)
+        for job in () if self._one_at_a_time else waiting:
+            if (more := joined(work, job)) is None:
+                break
+            work = more
+        printed = self._start(work, check_stop)
+        if printed is None:
+            self._one_at_a_time = True
+            printed = self._start(first, check_stop)
+        assert printed is not None
+        return printed
+
+    def _check_driver_suits(self, system: SystemDisk) -> None:
+        kind, said = chooser.type_looked_up(system.driver.resources), repr(self.driver_name)
+        if self._mac.link_used == SERIAL:
+            if kind:
+                raise InputError(f"the driver {said} prints only over AppleTalk, not by serial")
+        elif not chooser.prints_over_appletalk(system.driver.resources):
+            raise InputError(f"the driver {said} does not print over AppleTalk")
+        elif kind and (kind == "LaserWriter") != self._model.postscript:
+            raise InputError(f"the driver {said} cannot print to the model {self._model.name}")
+
+    def _start(self, work: Workload, check_stop: Callable[[], None]) -> Printed | None:
+        """None if there is doubt which of several jobs' bytes are whose."""
         with TemporaryDirectory(prefix="inkproof-") as place:
             folder = Path(place)
             with (
-                programs.screen(folder) as display,
-                catching(model, paper, self._mac.link_used) as catch,
+                screens.screen(folder, self._mac.show) as display,
+                catching(self._model, self._paper, self._mac.link_used) as catch,
             ):
-                command = self._set_up(folder, disk, catch.uri)
-                environment = programs.private_environment(folder, display)
+                command = self._set_up(folder, work, catch.uri)
+                environment = programs.private_environment(folder, display.name)
+                watch = Watch(
+                    folder, display.name if display.private else None, self._mac.time_limit
+                )
                 with programs.running(command, folder / _LOG, environment) as process:
-                    in_time = self._wait(process, folder, check_stop)
-                    screenshot = None if in_time else programs.screenshot(display)
-            trouble = self._trouble(folder, process.returncode if in_time else None)
-        if trouble is None and not catch.job:
-            trouble = (
-                "the driver reported no error, but sent the printer nothing; switch background "
-                "printing off, and check the Chooser's port against the bench's link"
-            )
-        return Printed(catch.job, trouble, screenshot)
+                    ending = watch.wait(process, check_stop)
+                    status = process.poll()
+                    waiting = status is None and not ending.results.ended
+                    screenshot = screens.screenshot(display.name) if waiting else None
+            trouble = self._trouble(ending, status, programs.last_words(folder / _LOG))
+        if wrong := self._wrong_paper(ending.results):
+            return Printed([], wrong)
+        printed = _shared_out(catch, ending.results, len(work.jobs), trouble)
+        return printed and printed._replace(screenshot=screenshot)
 
-    def _set_up(self, folder: Path, disk: bytes, printer: str) -> list[str]:
-        files, system = hfs.files_in(hfs.read_volume(disk)), self._system
-        if system is not None:
+    def _set_up(self, folder: Path, work: Workload, printer: str) -> list[str]:
+        system = self._system
+        needed = system is not None and chooser.needs_chooser(system.driver.resources)
+        files = printing_files(work, self._paper, shut_down=True, chooser=needed)
+        if system is None:
+            disk = data_disk(files)
+        else:
             name = None if self._mac.link_used == SERIAL else parse_uri(printer).name
             disk = system.copy_with(files, (name.object, name.type) if name else None)
         (folder / DISK).write_bytes(disk)
         return prepare(Launch(self._mac, folder, files, printer, system.major if system else 0))
 
-    def _wait(
-        self, process: "subprocess.Popen[bytes]", folder: Path, check_stop: Callable[[], None]
-    ) -> bool:
-        """Whether it ended in time. An emulator that outlasts its guest's work counts as ended."""
-        started = looked = time.monotonic()
-        ended = False
-        while (now := time.monotonic()) < started + self._mac.time_limit:
-            check_stop()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(_TURN_SECONDS)
-                return True
-            if now > looked + _LOOK_SECONDS:
-                if ended:
-                    break
-                ended, looked = _results_in(folder).ended, now
-        return ended or _results_in(folder).ended
-
-    def _trouble(self, folder: Path, status: int | None) -> str | None:
-        """`status` is None if the time ran out."""
-        results = _results_in(folder)
+    def _trouble(self, ending: Ending, status: int | None, last_words: str) -> str | None:
+        results = ending.results
         # An error in the job is a result, and it comes again when the job is printed.
         if error := next((e for e in results.errors if e not in (0, POSTSCRIPT_ERROR)), None):
             return f"the driver {self.driver_name} gave {describe_error(error)}"
+        if results.stoppage:
+            return f"it stopped at {results.stoppage}"
         if results.ended:
             return None
         stage = "while the application printed" if results.started else "before the application ran"
-        if status is None:
-            return f"the time limit of {self._mac.time_limit:g} s ran out {stage}"
-        said = programs.last_words(folder / _LOG)
-        return f"{self._name} ended with status {status} {stage}" + f": {said}" * bool(said)
+        if ending.stuck:
+            return f"{ending.stuck} {stage}"
+        said = f": {last_words}" * bool(last_words)
+        return f"{self._name} ended with status {status} {stage}{said}"
+
+    def _wrong_paper(self, results: Results) -> str | None:
+        """A saved print record is the user's own word, and a stand-in may have no paper."""
+        if not (results.paper and self._system) or self._system.has_print_record:
+            return None
+        (width, height), paper = results.paper, self._paper
+        if max(abs(width - paper.width), abs(height - paper.height)) <= _PAPER_SLACK:
+            return None
+        return (
+            f"the driver {self.driver_name} would not take {paper.name} paper, and has "
+            f"{width:.0f} by {height:.0f} pt; give it a saved print record"
+        )
 
 
-def _results_in(folder: Path) -> Results:
-    loose = folder / LOOSE_FILES / RESULTS
-    if loose.is_file() and (text := loose.read_bytes()):
-        return parse_results(text)
-    try:
-        return results_on((folder / DISK).read_bytes())
-    except (InputError, OSError):  # a volume that is in use may be half written
-        return Results()
+def _shared_out(catch: Catch, results: Results, asked: int, trouble: str | None) -> Printed | None:
+    """Jobs and documents come in the same order, so they pair off if their numbers agree."""
+    documents, trouble = catch.documents, catch.trouble or trouble
+    done = next(
+        (n for n, error in enumerate(results.errors) if error not in (0, POSTSCRIPT_ERROR)),
+        len(results.errors),
+    )
+    if not done or not documents:
+        return Printed([], trouble or _NOTHING_SENT)
+    if asked == 1:
+        return Printed([b"".join(documents)])
+    # The job at which it stopped may have left a part of itself.
+    expected = (done,) if done == asked else (done, done + 1)
+    return Printed(documents[:done]) if len(documents) in expected else None

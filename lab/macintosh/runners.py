@@ -2,19 +2,19 @@
 
 import os
 import re
-import shlex
 import shutil
 import struct
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from inkproof.harness.errors import BenchError, InputError
+from inkproof.harness.errors import InputError
 from inkproof.lab.bench.macintosh import SERIAL, Macintosh
 from inkproof.lab.macintosh import hfs
 from inkproof.lab.macintosh.application import APPLICATION
-from inkproof.lab.macintosh.programs import has_screen
+from inkproof.lab.macintosh.screens import has_screen
+from inkproof.transports import Ticket
+from inkproof.transports.serial import parse_uri
 
 # Inside the private folder. The user's files are copied to these names, so that none of the
 # user's text goes into a preferences file.
@@ -29,7 +29,6 @@ _SHARED = "shared"
 _DEVICES = Path("/dev")
 _KIB = 1024
 _ROM_SIZES = {"minivmac": (64, 128, 256, 512), "basilisk": (512, 1024)}  # KiB
-_LONGEST_PREFERENCE = 254
 _BASILISK_SETTINGS = {
     "rom": _ROM,
     "disk": DISK,
@@ -37,13 +36,15 @@ _BASILISK_SETTINGS = {
     "extfs": _SHARED,  # an empty folder; the default is the whole host
     "screen": "win/640/480",
     "ramsize": str(16 * _KIB * _KIB),
+    "fpu": "true",  # the IIfx's ROM does not start without one
+    "idlewait": "false",  # a driver that polls its port would sleep between bytes
     "udptunnel": "false",
     "nogui": "true",
     "nosound": "true",
     "nocdrom": "true",
     "noclipconversion": "true",
 }
-_QUADRA = {"modelid": "14", "cpu": "4", "fpu": "true"}
+_QUADRA = {"modelid": "14", "cpu": "4"}
 
 
 class Launch(NamedTuple):
@@ -129,15 +130,12 @@ def _basilisk(launch: Launch) -> list[str]:
         shutil.copyfile(mac.xpram, folder / _XPRAM)
     settings = _BASILISK_SETTINGS | (_QUADRA if launch.system_major >= 8 else {})
     # Left unset, the two ports are the host's own. The Chooser may have picked either.
+    # Given a command in place of a path, Basilisk II may hang up on it before a job's last bytes.
     if mac.link_used == SERIAL:
-        relay = [sys.executable, "-m", f"{__package__}.relay", launch.printer]
-        # Closing the port sends SIGHUP and drops what is unread, so cat reads while Python starts.
-        port = f"|trap '' HUP; exec 2>/dev/null; cat | {shlex.join(relay)}"
+        port = parse_uri(launch.printer, Ticket()).device
     else:
         port, settings["ether"] = _NO_DEVICE, mac.link_used.partition(":")[2]
     lines = [f"{key} {value}" for key, value in (settings | _both_ports(port)).items()]
-    if any(len(os.fsencode(line)) >= _LONGEST_PREFERENCE or "\n" in line for line in lines):
-        raise BenchError(f"the path {sys.executable!r} does not fit Basilisk II's preferences")
     (folder / _PREFERENCES).write_bytes(os.fsencode("\n".join(lines) + "\n"))
     return ["--config", str(folder / _PREFERENCES)]
 

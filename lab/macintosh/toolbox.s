@@ -2,10 +2,33 @@
 
         .equ    CurApRefNum, 0x900
         .equ    SonyVars, 0x134
+        .equ    DAStrings, 0xAA0
+        .equ    BusErrorVector, 8
+        .equ    VECTORS, 5              | bus, address, illegal instruction, zero divide, CHK
+        .equ    SAVED, 15*4             | the bytes of D0 to A6
+
+        .equ    windowKind, 108
+        .equ    dialogKind, 2
+        .equ    items, 156
+        .equ    itemType, 12
+        .equ    itemLength, 13
+        .equ    statText, 8
 
         .equ    RECORD_SIZE, 120
+        .equ    iVRes, 4
+        .equ    iHRes, 6
+        .equ    rPaper, 16
+        .equ    bDev, 24
         .equ    iFstPage, 62
         .equ    bJDocLoop, 68
+
+        .equ    TYPE_PACKAGE, 0x5041434B | 'PACK'
+        .equ    PACKAGE_ID, -4096
+        .equ    LIST_SIZE, 88
+        .equ    dataBoundsRight, 78
+        .equ    LIST_COLUMNS, 16        | enough that the package adds none, for which it has no cells
+        .equ    chooserID, 1
+        .equ    getSelMsg, 14
 
         .equ    ioNamePtr, 18
         .equ    ioRefNum, 24
@@ -25,10 +48,12 @@
         .equ    Create, 0xA008
         .equ    SetEOF, 0xA012
         .equ    FlushVol, 0xA013
+        .equ    GetHandleSize, 0xA025
         .equ    HLock, 0xA029
         .equ    MoreMasters, 0xA036
         .equ    MaxApplZone, 0xA063
         .equ    NewHandleClear, 0xA322
+        .equ    SetToolTrapAddress, 0xA647
         .equ    GetToolTrapAddress, 0xA746
         .equ    Get1Resource, 0xA81F
         .equ    InitCursor, 0xA850
@@ -39,11 +64,14 @@
         .equ    PrGlue, 0xA8FD
         .equ    InitFonts, 0xA8FE
         .equ    InitWindows, 0xA912
+        .equ    FrontWindow, 0xA924
         .equ    InitMenus, 0xA930
         .equ    InitDialogs, 0xA97B
+        .equ    ModalDialog, 0xA991
         .equ    CurResFile, 0xA994
         .equ    UseResFile, 0xA998
         .equ    ReleaseResource, 0xA9A3
+        .equ    SysError, 0xA9C9
         .equ    TEInit, 0xA9CC
         .equ    ExitToShell, 0xA9F4
 

@@ -76,7 +76,7 @@ class Sender:
     def send(self, job: record.Job, check_stop: Callable[[], None]) -> None:
         """Raises BenchError, after recording it, if the printer or its link fails."""
         if self._macintosh and job.model_file is None:
-            self._macintosh.make_job(self._folder, job, check_stop)
+            self._macintosh.make_jobs(self._folder, self._unmade_from(job), check_stop)
         assert job.file is not None
         folder, entry, code = self._folder, self._entry, job.sheets[0].code
         data = folder.read(job.file)
@@ -116,6 +116,14 @@ class Sender:
             if self._station and (folder.path / capture).exists():
                 attempt.capture = folder.adopt(capture)
             self._record(job, attempt, receipt, sent, fault)
+
+    def _unmade_from(self, first: record.Job) -> list[record.Job]:
+        """This job, and the others that the Macintosh may as well make while it is on."""
+        others = (job for job in self._unit.jobs if job is not first and job.disk)
+        jobs = [first, *(job for job in others if job.model_file is None)]
+        count = f"{len(jobs)} job{'s' * (len(jobs) > 1)}"
+        self._attendant.tell(f"{self._unit.name}: starting the Macintosh, with {count} to print")
+        return jobs
 
     def _record(
         self, job: record.Job, attempt: record.Attempt, receipt: Receipt, sent: int, fault: str

@@ -1,0 +1,37 @@
+| LaserWriter 8 gives PrError -39 until the Chooser has had it read a printer description. So the
+| driver's package is asked, as the Chooser asks it, which of an empty list of printers is selected.
+| The driver must be open.
+choose: move.l  #TYPE_CHOOSE,%d0
+        move.w  #FIRST_ID,%d1
+        bsr     fetch
+        beq.s   1f
+        clr.l   -(%sp)
+        move.l  #TYPE_PACKAGE,-(%sp)
+        move.w  #PACKAGE_ID,-(%sp)
+        toolbox Get1Resource
+        move.l  (%sp)+,%d0
+        beq.s   1f
+        movea.l %d0,%a2
+        movea.l %a2,%a0
+        toolbox HLock
+        moveq   #LIST_SIZE,%d0
+        toolbox NewHandleClear
+        move.l  %a0,%d0
+        beq.s   1f
+        movea.l (%a0),%a1
+        move.w  #LIST_COLUMNS,dataBoundsRight(%a1)
+        clr.w   -(%sp)
+        move.w  #getSelMsg,-(%sp)
+        move.w  #chooserID,-(%sp)
+        clr.l   -(%sp)                  | no printer's name
+        pea     own_zone(%pc)
+        move.l  %a0,-(%sp)
+        clr.l   -(%sp)
+        movea.l (%a2),%a0
+        jsr     (%a0)
+        addq.l  #2,%sp                  | an error here comes again from PrOpenDoc
+1:      rts
+
+own_zone:
+        .byte   1
+        .ascii  "*"

@@ -19,6 +19,7 @@ from inkproof.harness.quickdraw.values import BLACK, WHITE, Mode, Patterns, Poin
 
 _PART_COST = 4000  # pixels that could be filled while one span of a region is placed
 _FARTHEST = 2**22  # device coordinates stay small enough for 64-bit fixed-point sums
+_HALF = 0.5 + 1e-7  # so that a half rounds up even if scaling has left it a hair short
 _BAND = 256  # rows of a slanted line drawn at once, as its bounds are mostly empty
 
 
@@ -43,14 +44,12 @@ class Rasteriser:
             self._limit = masks.overlap(self._limit, self._rect(limit))
         self._scale = across * scale, down * scale
         self._shift = shift[0] * across, shift[1] * down
-        self._pattern_origin = Point(0, 0)
         self._clip_area: Area | None = None
         self._clip: Mask | None = None
 
     def shift_origin(self, dx: float, dy: float) -> None:
         across, down = dx * self._scale[0], dy * self._scale[1]
         self._shift = self._shift[0] - across, self._shift[1] - down
-        self._pattern_origin = self._pattern_origin.moved(-round(across), -round(down))
         self._clip = None
 
     def clip(self, area: Area | None) -> None:
@@ -79,7 +78,7 @@ class Rasteriser:
         if rect.empty:
             return
         corner = self._corner(figure, shape)
-        if not all(corner) and (pen is None or figure.extent == 360):
+        if not corner.x and (pen is None or figure.extent == 360):
             for part in [shape] if pen is None else masks.sides(shape, self._pen(pen)):
                 self._fill(Mask(part), paint)
             return
@@ -88,9 +87,10 @@ class Rasteriser:
             dx, dy = self._pen(pen)
             inner = Rect(shape.left + dx, shape.top + dy, shape.right - dx, shape.bottom - dy)
             if not inner.empty:
-                cover &= ~masks.rounded(inner, corner.moved(-2 * dx, -2 * dy), rect)
+                hole = Point(corner.x - 2 * dx, max(corner.y - 2 * dy, 0))
+                cover &= ~masks.rounded(inner, hole, rect)
         if figure.extent < 360:
-            cover &= masks.wedge(shape, figure.start, figure.extent, rect)
+            cover &= masks.wedge(shape, round(figure.start), round(figure.extent), rect)
         self._fill(Mask(rect, cover), paint)
 
     def region(self, area: Area, pen: Pen | None, paint: Paint) -> None:
@@ -153,7 +153,7 @@ class Rasteriser:
         if isinstance(pattern, PixelPattern):
             paint = paint._replace(foreground=BLACK, background=WHITE)
         if tile.size > 1:
-            rect = area.rect.moved(-self._pattern_origin.x, -self._pattern_origin.y)
+            rect = area.rect  # in print, patterns keep to the page through any shift of origin
             columns = np.arange(rect.left, rect.right) // self._bit.x % tile.shape[1]
             tile = tile[:, columns][np.arange(rect.top, rect.bottom) // self._bit.y % len(tile)]
         self._transfer(area, tile, paint)
@@ -190,8 +190,8 @@ class Rasteriser:
         return masks.union(map(self._rect, parts), window)
 
     def _point(self, point: XY) -> Point:
-        x = math.floor(point[0] * self._scale[0] + self._shift[0] + 0.5)
-        y = math.floor(point[1] * self._scale[1] + self._shift[1] + 0.5)
+        x = math.floor(point[0] * self._scale[0] + self._shift[0] + _HALF)
+        y = math.floor(point[1] * self._scale[1] + self._shift[1] + _HALF)
         return Point(min(max(x, -_FARTHEST), _FARTHEST), min(max(y, -_FARTHEST), _FARTHEST))
 
     def _rect(self, box: Box) -> Rect:
@@ -199,11 +199,14 @@ class Rasteriser:
 
     def _pen(self, pen: Pen) -> Point:
         sizes = pen.width * self._scale[0], pen.height * self._scale[1]
-        return Point(*(min(max(1, math.floor(size + 0.5)), _FARTHEST) for size in sizes))
+        return Point(*(min(max(1, math.floor(size + _HALF)), _FARTHEST) for size in sizes))
 
     def _corner(self, figure: Figure, shape: Rect) -> Point:
-        across, down = figure.corner[0] / figure.box.width, figure.corner[1] / figure.box.height
-        return Point(round(across * shape.width), round(down * shape.height))
+        """It scales as a pen does, unless it spans the shape."""
+        (across, down), scaled = figure.corner, self._pen(Pen(*figure.corner))
+        width = shape.width if across >= figure.box.width else min(scaled.x, shape.width)
+        height = shape.height if down >= figure.box.height else min(scaled.y, shape.height)
+        return Point(width if across else 0, height if down else 0)
 
 
 @lru_cache(maxsize=64)

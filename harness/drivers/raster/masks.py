@@ -1,6 +1,7 @@
 """The pixels that QuickDraw's shapes cover, worked out a whole span at a time.
 
 Coordinates are the device's. Each function looks only inside the window that it is given.
+The rounding was fitted to what QuickDraw prints, and benchmarks/quickdraw.py holds it to that.
 """
 
 import math
@@ -13,8 +14,12 @@ from numpy.typing import NDArray
 from inkproof.harness.quickdraw.values import Point, Rect
 
 Cover = NDArray[np.bool_]
+Whole = NDArray[np.int64]
 
 _ONE = 65536
+_BEYOND = 2**30  # further than any pixel
+# By how many 65536ths QuickDraw's tangents fall short, as read off arcs 30,000 pixels across.
+_SHORTFALL = dict.fromkeys((58, 73, 76, 77, 78, 81, 82, 83, 85), 1) | {86: 3, 87: 8, 88: 10, 89: 11}
 _EDGES_AT_ONCE = 256  # each takes memory for every row that it crosses
 
 
@@ -88,31 +93,60 @@ def sides(shape: Rect, pen: Point) -> list[Rect]:
 
 def rounded(shape: Rect, corner: Point, window: Rect) -> Cover:
     """The cover, over all of `window`, of a rectangle whose corners are an oval's quarters."""
-    middles = np.arange(window.top, window.bottom) + 0.5
-    from_edge = np.minimum(middles - shape.top, shape.bottom - middles)
-    inset = np.zeros_like(middles)
-    if corner.x > 0 and corner.y > 0:
-        rise = np.clip(1 - from_edge / (corner.y / 2), 0, 1)
-        inset = corner.x / 2 * (1 - np.sqrt(1 - rise**2))
-    steps = np.floor(inset + 0.5).astype(np.int64)
-    return _spans(
-        shape.left + steps, np.where(from_edge > 0, shape.right - steps, -(2**30)), window
-    )
+    rows = np.arange(window.top - shape.top, window.bottom - shape.top, dtype=np.int64)
+    insets = np.zeros_like(rows)
+    if corner.x > 0:
+        straight = np.clip(rows - (corner.y // 2 - 1), 0, shape.height - corner.y)
+        insets = (corner.x - _oval_widths(corner, rows - straight)) // 2
+    rights = np.where((rows >= 0) & (rows < shape.height), shape.right - insets, -_BEYOND)
+    return _spans(shape.left + insets, rights, window)
 
 
-def wedge(shape: Rect, start: float, extent: float, window: Rect) -> Cover:
+def _oval_widths(size: Point, rows: Whole) -> Whole:
+    """From the top down, a row widens until it reaches the ellipse and narrows while past it.
+
+    Both tests are in whole numbers, so a flat oval's lower half can be wider than its upper, and
+    its middle wider than `size`. An oval of no height never widens.
+    """
+    width, height = size
+    flatness = max(height * _ONE // width, 1)
+
+    def reach(rows: Whole, slack: int) -> Whole:
+        room = np.maximum(height**2 - (2 * rows + 1 - height) ** 2, 0) + slack
+        across: Whole = np.ceil(np.sqrt(room) * _ONE / flatness).astype(np.int64)
+        return across
+
+    least, most = reach(np.minimum(rows, height // 2), 0), reach(rows, 1)
+    least += (least ^ width) & 1  # a row gains and loses a pixel at both ends together
+    most -= (most ^ width) & 1
+    widths: Whole = np.minimum(least, most)
+    return widths
+
+
+def wedge(shape: Rect, start: int, extent: int, window: Rect) -> Cover:
     """Angles are relative to the shape, so that 45 degrees points at its corner."""
-    xs = (np.arange(window.left, window.right) + 0.5 - (shape.left + shape.right) / 2) / shape.width
-    ys = (
-        np.arange(window.top, window.bottom) + 0.5 - (shape.top + shape.bottom) / 2
-    ) / shape.height
+    centre = shape.left + shape.width // 2, shape.top + shape.height // 2
+    columns = np.arange(window.left - centre[0], window.right - centre[0], dtype=np.int64)
+    rows = np.arange(window.top - centre[1], window.bottom - centre[1], dtype=np.int64)[:, None]
+    upper, aspect = rows < 0, shape.width * _ONE // shape.height
 
-    def past(degrees: float) -> Cover:
-        angle = math.radians(degrees)
-        return xs[None, :] * math.cos(angle) >= -ys[:, None] * math.sin(angle)
+    def past(turn: int) -> Cover:
+        """What lies at least `turn` degrees clockwise of nine o'clock."""
+        if turn % 180 == 0:
+            return np.broadcast_to(~upper | (turn == 0), (len(rows), len(columns)))
+        edges = rows * ((_tangent(90 - turn % 180) * aspect + _ONE // 2) >> 16) >> 16
+        if turn < 180:
+            return columns >= np.where(upper, edges, -_BEYOND)
+        return columns < np.where(upper, -_BEYOND, edges)
 
-    after_start, before_end = past(start), ~past(start + extent)
-    return after_start & before_end if extent <= 180 else after_start | before_end
+    first, last = (start + 90) % 360, (start + extent + 90) % 360
+    return past(first) & ~past(last) if first < last else past(first) | ~past(last)
+
+
+def _tangent(degrees: int) -> int:
+    steep = abs(degrees)
+    size = round(math.tan(math.radians(steep)) * _ONE) - _SHORTFALL.get(steep, 0)
+    return size if degrees > 0 else -size
 
 
 def polygon(points: Sequence[Point], window: Rect) -> Mask:
@@ -128,16 +162,20 @@ def polygon(points: Sequence[Point], window: Rect) -> Mask:
     return Mask(rect, np.bitwise_xor.accumulate(toggles, axis=1)[:, :-1].view(np.bool_))
 
 
-def _crossings(chain: NDArray[np.int64], rect: Rect) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The rows and columns, within `rect`, at which edges cross the middles of rows."""
-    (x0, y0), (x1, y1) = chain[:, :-1], chain[:, 1:]
-    first = np.clip(np.minimum(y0, y1), rect.top, rect.bottom)
-    counts = np.clip(np.maximum(y0, y1), rect.top, rect.bottom) - first
+def _crossings(chain: Whole, rect: Rect) -> tuple[Whole, Whole]:
+    """The rows and columns, within `rect`, of the left sides of lines drawn along the edges."""
+    starts, ends = chain[:, :-1], chain[:, 1:]
+    falls = starts[1] < ends[1]
+    (x0, y0), (x1, y1) = np.where(falls, starts, ends), np.where(falls, ends, starts)
+    slope = np.sign(x1 - x0) * (abs(x1 - x0) * _ONE // np.maximum(y1 - y0, 1))
+    left = x0 * _ONE + _ONE // 2 + (slope >> 1)
+    left += slope * ((slope >= 0) & (slope < _ONE)) + _ONE * (slope < -_ONE)
+    first = np.clip(y0, rect.top, rect.bottom)
+    counts = np.clip(y1, rect.top, rect.bottom) - first
     edge = np.repeat(np.arange(len(x0)), counts)
     rows = np.arange(len(edge)) - np.repeat(np.cumsum(counts) - counts - first, counts)
-    crossings = x0[edge] + (rows + 0.5 - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
-    columns = np.clip(np.floor(crossings + 0.5).astype(np.int64) - rect.left, 0, rect.width)
-    return rows - rect.top, columns
+    columns = (left[edge] + (rows - y0[edge]) * slope[edge]) >> 16
+    return rows - rect.top, np.clip(columns - rect.left, 0, rect.width)
 
 
 def union(parts: Iterable[Rect], window: Rect) -> Cover:
@@ -160,7 +198,7 @@ def grown(cover: Cover, dx: int, dy: int) -> Cover:
     return cover
 
 
-def _spans(lefts: NDArray[np.int64], rights: NDArray[np.int64], window: Rect) -> Cover:
+def _spans(lefts: Whole, rights: Whole, window: Rect) -> Cover:
     columns = np.arange(window.width, dtype=np.int32)
     starts = np.clip(lefts - window.left, 0, window.width).astype(np.int32)
     ends = np.clip(rights - window.left, 0, window.width).astype(np.int32)

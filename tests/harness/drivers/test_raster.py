@@ -10,7 +10,7 @@ from inkproof.harness.quickdraw import operations as op
 from inkproof.harness.quickdraw.comments import ColourTable
 from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
 from inkproof.harness.quickdraw.values import Point, Rect
-from support import strategies
+from support import shapes, strategies
 from support.pictures import bounds_of, draw, inked, picture_of, points_of
 
 
@@ -23,6 +23,36 @@ def test_a_slanted_line_has_quickdraws_own_pixels(ends):
     canvas = Canvas(10, 10)
     canvas.line(*ends)
     assert points_of(inked(canvas)) == {(0, 0), (1, 1), (2, 1), (3, 1), (4, 2), (5, 2)}
+
+
+@pytest.mark.parametrize("kind", shapes.KINDS)
+def test_seeded_shapes_have_the_pixels_that_quickdraw_printed(kind):
+    seed, *observed = shapes.CHECKSUMS.read_text().split()
+    numbers = range(shapes.KINDS.index(kind), len(observed), len(shapes.KINDS))
+    ours = {n: shapes.checksum(shapes.drawn(shapes.shape(seed, n)[1])) for n in numbers}
+    assert len(ours) == 100
+    assert ours == {n: observed[n] for n in numbers}
+
+
+@pytest.mark.parametrize(
+    ("size", "widths"),
+    [((16, 3), [12, 16, 14]), ((139, 3), [105, 139, 113]), ((2, 9), [0, *[2] * 7, 0])],
+)
+def test_a_thin_oval_has_the_rows_that_quickdraw_printed(size, widths):
+    canvas = Canvas(*size)
+    canvas.oval((0, 0, *size))
+    assert inked(canvas).sum(axis=1).tolist() == widths
+
+
+def test_a_corner_of_no_height_takes_its_width_from_every_row():
+    shape = op.Shape(op.Form.ROUND_RECT, Verb.PAINT, Rect(0, 0, 19, 3))
+    assert bounds_of(inked(picture_of(op.OvalSize(Point(18, 0)), shape))) == (9, 0, 10, 3)
+
+
+def test_a_shift_of_origin_leaves_patterns_where_they_are():
+    pattern = op.SetPattern(op.PatternRole.FILL, bytes([0x80] + [0] * 7))
+    shape = op.Shape(op.Form.RECT, Verb.FILL, Rect(0, 0, 8, 8))
+    assert points_of(inked(picture_of(pattern, op.Origin(Point(-3, -2)), shape))) == {(8, 8)}
 
 
 def test_the_pen_hangs_below_and_right_and_no_pen_draws_nothing():

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import cv2
@@ -14,12 +14,11 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Paper, page_size
 from inkproof.harness.page import Page, Pixels
 from inkproof.harness.printers.model import RasterModel
+from inkproof.harness.printers.spool import MOST_PAGES, Spool
 
 Dots = NDArray[np.bool_]
 XY = tuple[float, float]
 
-MOST_PAGES = 500
-_MOST_JOB_BYTES = 1 << 30
 _SHADES = 8
 _SAMPLES = 16
 # Keeps a position that is a whole number of pixels from falling just short of it.
@@ -62,15 +61,42 @@ class Press:
     def __init__(
         self, model: RasterModel, paper: Paper, dpi: XY | None = None, dots: bool = False
     ) -> None:
-        self._model, self._paper, self._bare = model, paper, dots
         self._dpi = dpi or (model.dpi if dots else (model.page_dpi, model.page_dpi))
-        self._shape = page_shape(paper, self._dpi)
-        self._pages = self._bytes = 0
+        self._inking = _Inking(model, paper, self._dpi, dots)
+        self._spool, self._pages = Spool(), 0
 
     def draw(self, patches: Sequence[Patch]) -> Page:
+        self._pages += 1
+        if self._pages > MOST_PAGES:
+            raise InputError(f"the job has more than {MOST_PAGES} pages")
+        packed = [
+            (
+                patch._replace(dots=np.zeros((0, patch.dots.shape[1]), bool)),
+                np.packbits(patch.dots, 1),
+            )
+            for patch in patches
+        ]
+        return self._spool.add(partial(_drawn, self._inking, packed), self._dpi)
+
+
+def _drawn(inking: "_Inking", packed: Sequence[tuple[Patch, Pixels]]) -> Pixels:
+    """Each patch has no rows of its own. They come beside it, eight dots a byte."""
+    return inking.pixels(
+        [
+            patch._replace(dots=np.unpackbits(bits, 1, patch.dots.shape[1]).view(np.bool_))
+            for patch, bits in packed
+        ]
+    )
+
+
+class _Inking:
+    def __init__(self, model: RasterModel, paper: Paper, dpi: XY, bare: bool) -> None:
+        self._model, self._paper, self._dpi, self._bare = model, paper, dpi, bare
+        self._shape = page_shape(paper, dpi)
+
+    def pixels(self, patches: Sequence[Patch]) -> Pixels:
         inks = {patch.ink for patch in patches}
         colour = bool(inks - {Ink.BLACK})
-        self._count(math.prod(self._shape) * (3 if colour else 1))
         channels = [np.full(self._shape, 255, np.uint8) for _ in range(3 if colour else 1)]
         looks = _PURE if self._bare else self._model.inks
         for ink in sorted(inks):
@@ -79,16 +105,7 @@ class Press:
                 for channel, level in zip(channels, looks.get(ink, (0, 0, 0)), strict=False):
                     passed = cv2.convertScaleAbs(cover, alpha=level / 255 - 1, beta=255)
                     channel[rows] = cv2.multiply(channel[rows], passed, scale=1 / 255)
-        return Page(np.asarray(cv2.merge(channels)) if colour else channels[0], self._dpi)
-
-    def _count(self, size: int) -> None:
-        self._pages += 1
-        self._bytes += size
-        if self._pages > MOST_PAGES or self._bytes > _MOST_JOB_BYTES:
-            raise InputError(
-                f"the job's pages pass the limit of {MOST_PAGES} pages or {_MOST_JOB_BYTES >> 20} "
-                f"MiB at page {self._pages}; split the job, or choose fewer dpi"
-            )
+        return np.asarray(cv2.merge(channels)) if colour else channels[0]
 
     def _bare_dots(self, patches: Sequence[Patch]) -> Iterator[tuple[slice, Pixels]]:
         plane = np.zeros(self._shape, np.uint8)

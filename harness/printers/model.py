@@ -45,6 +45,14 @@ class PrinterModel:
             raise InputError(f"{self.name} does not take {paper.name} paper; choose from {choices}")
         return self.areas[paper]
 
+    def dot_area(self, paper: Paper) -> tuple[int, int, int, int]:
+        """The imageable area in whole dots: left, top, right and bottom."""
+        left, top, right, bottom = (
+            round(edge * per_inch / POINTS_PER_INCH)
+            for edge, per_inch in zip(self.imageable(paper), self.dpi * 2, strict=True)
+        )
+        return left, top, right, bottom
+
 
 @dataclass(frozen=True, kw_only=True)
 class RasterModel(PrinterModel):
@@ -59,14 +67,6 @@ class RasterModel(PrinterModel):
     inks: Mapping[str, tuple[int, int, int]] = field(repr=False, hash=False)
     """How the coloured inks look on white paper."""
 
-    def dot_area(self, paper: Paper) -> tuple[int, int, int, int]:
-        """The imageable area in whole dots: left, top, right and bottom."""
-        left, top, right, bottom = (
-            round(edge * per_inch / POINTS_PER_INCH)
-            for edge, per_inch in zip(self.imageable(paper), self.dpi * 2, strict=True)
-        )
-        return left, top, right, bottom
-
 
 class JobError(NamedTuple):
     """Why a printer gave a job up. It is a result of the job, and is never raised."""
@@ -80,7 +80,10 @@ class JobError(NamedTuple):
 
 @dataclass(frozen=True)
 class Emulation:
-    """What came of a job: whole sheets of paper, and the lines that the printer sent back."""
+    """What came of a job: whole sheets of paper, and the lines that the printer sent back.
+
+    The pages of a long job wait on disk, and each is drawn when its pixels are asked for.
+    """
 
     pages: list[Page]
     messages: list[str]

@@ -9,9 +9,9 @@ from inkproof.harness.page import Page
 from inkproof.harness.printers.device import Faults, FinishedJob, Stoppage, Tray
 from inkproof.harness.printers.ink import Patch, Press
 from inkproof.harness.printers.model import JobError, RasterModel
+from inkproof.harness.printers.spool import MOST_PAGES
 
 _LONGEST_KEPT_JOB = 64 << 20
-_MOST_KEPT_PAGES = 100
 # An engine that has had nothing to do does not make up for it afterwards.
 _LONGEST_BURST_SECONDS = 0.1
 
@@ -32,6 +32,7 @@ class RasterDevice(ABC):
         self.stopped = False
         self.lost_bytes = 0
         self._new_press = partial(Press, model, paper)
+        self._press = self._new_press()
         self._faults, self._on_job, self._drain = faults, on_job, drain
         self._stoppage = Stoppage.OFF_LINE if faults.offline else None
         self._buffer = bytearray()
@@ -103,14 +104,15 @@ class RasterDevice(ABC):
             self._job += data
 
     def _deliver(self, sheet: Sequence[Patch]) -> None:
-        page = self._new_press().draw(sheet)
+        page = self._press.draw(sheet)
         self._page_count += 1
         self._job_pages.append(page)
         self.tray.add(page)
-        if len(self._job_pages) >= _MOST_KEPT_PAGES:
+        if len(self._job_pages) >= MOST_PAGES:
             self._end_job()
 
     def _end_job(self, is_query: bool = False) -> None:
         if self._on_job and (self._job or self._job_pages):
             self._on_job(FinishedJob(bytes(self._job), self._job_pages, is_query, self._job_error))
         self._job, self._job_pages, self._job_error = bytearray(), [], None
+        self._press = self._new_press()

@@ -7,7 +7,8 @@ import numpy as np
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Paper
 from inkproof.harness.printers.imagewriter.models import FEEDS_AN_INCH
-from inkproof.harness.printers.ink import MOST_PAGES, Patch
+from inkproof.harness.printers.ink import Patch
+from inkproof.harness.printers.spool import MOST_PAGES
 
 _SKIP = FEEDS_AN_INCH // 2
 _LOADED_FOR_MACINTOSH = 130
@@ -17,6 +18,8 @@ They start by winding back 58 steps, to a margin of half an inch. Other hosts pr
 the paper stands, and at most take up the slack with the `_SLACK` steps back and forth.
 """
 _SLACK = 18
+_WITHIN_REACH = 3
+"""Sheets behind the head to which a job may still wind back."""
 _MOST_BYTES = 256 << 20
 _BYTES_A_PATCH = 400
 
@@ -96,7 +99,15 @@ class Fanfold:
             self.position = self.top_of_form = max(after, self._first_attached) * self.sheet_length
         if everything:
             self.loaded_at, self._fresh = self.position, True
-        self._first_attached = max(self._first_attached, self.sheet)
+        return self._tear_before(self.sheet)
+
+    def out_of_reach(self) -> list[list[Patch]]:
+        """Tears off the sheets that no job will come back to, so that a long one holds few."""
+        first = self.sheet - _WITHIN_REACH
+        return self._tear_before(first) if first > self._first_attached else []
+
+    def _tear_before(self, sheet: int) -> list[list[Patch]]:
+        self._first_attached = max(self._first_attached, sheet)
         torn = [self._sheets.pop(n) for n in sorted(self._sheets) if n < self._first_attached]
         self._bytes -= sum(_size(patch) for sheet in torn for patch in sheet)
         return torn

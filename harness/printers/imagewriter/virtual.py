@@ -92,6 +92,8 @@ class VirtualImageWriter(RasterDevice):
         # A host may feed past the perforation and come back, but not once it has fed a form.
         if name == "\f":
             self._tear_off(everything=False)
+        for sheet in machine.paper.out_of_reach():
+            self._deliver(sheet)
         self.outgoing += machine.replies
         machine.replies.clear()
 

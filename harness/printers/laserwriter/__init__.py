@@ -38,10 +38,9 @@ class LaserWriters(Family[LaserWriterModel]):
         dpi: tuple[float, float] | None,
         dots: bool,
     ) -> Emulation:
-        """Its pages are drawn as bare dots in any case."""
         from inkproof.harness.printers.laserwriter.emulator import emulate
 
-        return emulate(job, model, paper, dpi)
+        return emulate(job, model, paper, dpi, dots=dots)
 
     def find_interpreter(self) -> str:
         from inkproof.harness.printers.laserwriter.ghostscript import find_ghostscript

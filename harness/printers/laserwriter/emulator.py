@@ -18,6 +18,9 @@ from inkproof.harness.printers.laserwriter.models import LaserWriterModel
 from inkproof.harness.printers.laserwriter.serial_channel import unframed
 from inkproof.harness.printers.model import Emulation
 
+# Enough at once to earn a job all its time, and little enough that it is not held twice.
+_HELPING = 1 << 20
+
 
 def emulate(
     job: bytes,
@@ -25,15 +28,15 @@ def emulate(
     paper: Paper,
     dpi: tuple[float, float] | None = None,
     limits: Limits | None = None,
+    dots: bool = False,
 ) -> Emulation:
     limits = limits or Limits()
     pages: list[Page] = []
     messages: list[str] = []
     reader = LineReader()
-    with closing(Interpreter(model, paper, dpi, limits=limits, interactive=False)) as interpreter:
-        interpreter.feed(unframed(job))
-        interpreter.end_input()
-        for event in _events(interpreter, time.monotonic() + limits.wall_seconds):
+    interpreter = Interpreter(model, paper, dpi, dots=dots, limits=limits, interactive=False)
+    with closing(interpreter):
+        for event in _events(interpreter, unframed(job), limits.wall_seconds):
             if isinstance(event, Page):
                 pages.append(event)
             elif isinstance(event, Output):
@@ -50,10 +53,19 @@ def _abridged(lines: list[str]) -> list[str]:
     return [*lines[:MOST_MESSAGES], f"({len(lines) - MOST_MESSAGES} more lines are left out)"]
 
 
-def _events(interpreter: Interpreter, deadline: float) -> Iterator[Event]:
+def _events(interpreter: Interpreter, job: bytes, patience: float) -> Iterator[Event]:
+    """`patience` is the seconds that each page may take."""
+    deadline, fed = time.monotonic() + patience, 0
     while not interpreter.finished:
+        if interpreter.hungry and fed <= len(job):
+            interpreter.feed(job[fed : fed + _HELPING])
+            if (fed := fed + _HELPING) > len(job):
+                interpreter.end_input()
         if (remaining := deadline - time.monotonic()) <= 0:
             yield TIMEOUT
             return
-        interpreter.wait(remaining)
-        yield from interpreter.advance()
+        interpreter.wait(remaining if not interpreter.hungry or fed > len(job) else 0)
+        for event in interpreter.advance():
+            if isinstance(event, Page):
+                deadline = time.monotonic() + patience
+            yield event

@@ -20,12 +20,15 @@ from inkproof.harness.geometry import MOST_PAGE_PIXELS, Paper, page_size
 from inkproof.harness.png import write_png
 from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
 from inkproof.harness.printers.model import JobError
+from inkproof.harness.printers.spool import MOST_PAGES
 
 MOST_PIXELS = 2 * MOST_PAGE_PIXELS  # Legal at 1200 dpi has 171 million
 _PIXELS_A_SECOND = 5_000_000
 _LARGEST_FILE = 256 << 20
 _COLOUR_MEMORY = 1 << 30
 _BYTES_A_SECOND = 10_000
+_SHEETS_A_SECOND = 4
+_CAN_ALLOW = hasattr(resource, "prlimit")
 _DEVICES = {
     ".png": ["-sDEVICE=png16m", "-sOutputFile=page-1.png"],
     ".pdf": ["-sDEVICE=pdfwrite", "-dAutoRotatePages=/None", "-sOutputFile=page-1.pdf"],
@@ -45,12 +48,19 @@ class Limits:
     seconds: int = 60
     memory: int = 256 << 20
     output: int = 1 << 20
-    pages: int = 100
+    pages: int = MOST_PAGES
     short_seconds: int = 10
     """The processor time of the shortest job. A longer one earns more, up to `seconds`."""
 
-    def seconds_for(self, size: int) -> int:
-        return min(self.seconds, self.short_seconds + size // _BYTES_A_SECOND)
+    def seconds_for(self, size: int, sheets: int = 0) -> int:
+        """Each sheet that has come out earns more still."""
+        for_size = min(self.seconds, self.short_seconds + size // _BYTES_A_SECOND)
+        return for_size + sheets // _SHEETS_A_SECOND
+
+    @property
+    def most_seconds(self) -> int:
+        """All that a job can earn, where its time can be changed as it runs."""
+        return self.seconds + _CAN_ALLOW * self.pages // _SHEETS_A_SECOND
 
     @property
     def wall_seconds(self) -> int:
@@ -89,7 +99,7 @@ def start(
     executable = find_ghostscript()
     # The shell sets the limits because preexec_fn is not safe beside threads.
     blocks = _LARGEST_FILE // 512
-    confine = f'ulimit -c 0; ulimit -t {limits.seconds}; ulimit -f {blocks}; exec "$@"'
+    confine = f'ulimit -c 0; ulimit -t {limits.most_seconds}; ulimit -f {blocks}; exec "$@"'
     safe = ["-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-P-", f"-K{limits.memory // 1024}"]
     # GS_OPTIONS could switch safe mode off.
     environment = {name: value for name, value in os.environ.items() if name != "GS_OPTIONS"}
@@ -107,9 +117,9 @@ def start(
 
 def allow(process: subprocess.Popen[bytes], seconds: int, limits: Limits) -> None:
     """Sets the processor time of a running Ghostscript. Only Linux can; elsewhere it has all."""
-    if hasattr(resource, "prlimit") and process.returncode is None:
+    if _CAN_ALLOW and process.returncode is None:
         with suppress(OSError):
-            resource.prlimit(process.pid, resource.RLIMIT_CPU, (seconds, limits.seconds))
+            resource.prlimit(process.pid, resource.RLIMIT_CPU, (seconds, limits.most_seconds))
 
 
 def exit_error(status: int, folder: Path, said: str, in_job: bool = False) -> JobError | None:

@@ -1,27 +1,27 @@
 """One job running in Ghostscript, fed as it arrives, with a LaserWriter's abilities and limits."""
 
-import math
 import os
 import select
 import subprocess
 import tempfile
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple, cast
 
-import numpy as np
-
-from inkproof.harness.geometry import LEGAL, POINTS_PER_INCH, Paper, page_size
+from inkproof.harness.geometry import LEGAL, Paper, page_size
 from inkproof.harness.page import Page
-from inkproof.harness.printers.laserwriter import ghostscript
+from inkproof.harness.printers.laserwriter import ghostscript, raster
 from inkproof.harness.printers.laserwriter.announcements import AnnouncementReader
 from inkproof.harness.printers.laserwriter.ghostscript import Limits
 from inkproof.harness.printers.laserwriter.models import LaserWriterModel
 from inkproof.harness.printers.laserwriter.syntax import Level1Filter, as_on_level1, literal
 from inkproof.harness.printers.model import JobError
+from inkproof.harness.printers.spool import Spool
 
-# Pages are kept at a byte a pixel, so a fine resolution lowers the limit on their number.
-_PIXELS_A_JOB = 1 << 30
+# Bytes that follow each page's announcement. They fill the pipe, and so keep Ghostscript from
+# running more than a few dozen rasters ahead on the disk.
+_BALLAST = 2000
 _MOST_LASTING_BYTES = 16 << 20
 _EXIT_SECONDS = 60
 
@@ -42,6 +42,8 @@ class Interpreter:
     Unless it is `interactive`, it reads ahead. That is several times faster, but a job's replies
     may then wait for the end of its input.
 
+    The job always runs at the model's own resolution. `dpi` and `dots` say how pages are drawn.
+
     `lasting` is the printer's memory: the jobs that have used `exitserver`. They run again, unseen,
     before this one, which joins them if it does the same. One process for all jobs would lose them
     whenever a job had to be killed.
@@ -53,6 +55,7 @@ class Interpreter:
         paper: Paper,
         dpi: tuple[float, float] | None = None,
         *,
+        dots: bool = False,
         page_count: int = 0,
         limits: Limits | None = None,
         interactive: bool = True,
@@ -62,8 +65,11 @@ class Interpreter:
         self.finished = False
         self._model, self._paper, self._limits = model, paper, limits or Limits()
         self._dpi = dpi or model.dpi
-        self._size = page_size(paper, self._dpi, ghostscript.MOST_PIXELS)
-        self._sheets_left = min(self._limits.pages, _PIXELS_A_JOB // math.prod(self._size))
+        self._size = page_size(paper, model.dpi, ghostscript.MOST_PIXELS)
+        shown = page_size(paper, self._dpi, ghostscript.MOST_PIXELS)
+        self._draw = partial(raster.draw, area=model.dot_area(paper), size=shown, dots=dots)
+        self._spool, self._sheets_left = Spool(), self._limits.pages
+        self._rasters = 0
         self._filter = Level1Filter() if model.language_level == 1 else None
         self._unsent = bytearray(b"" if interactive else b"runjob\n")
         self._input_ended = self._started = False
@@ -119,12 +125,13 @@ class Interpreter:
         if not data:
             return self._finish()
         self._output_size += 0 if self._replaying else len(data)
-        if self._output_size > self._limits.output:
-            self.finished = True
-            return [JobError("outputlimit", "print")]
         events: list[Event] = []
         for found in self._reader.feed(data):
             events += self._written(found) if isinstance(found, bytes) else self._announced(found)
+        if self._output_size > self._limits.output + self._rasters * _BALLAST:
+            self.finished = True
+            pages = [event for event in events if isinstance(event, Page)]
+            return [*pages, JobError("outputlimit", "print")]
         return events
 
     def close(self) -> None:
@@ -149,7 +156,8 @@ class Interpreter:
     def _allow_time(self) -> None:
         # Any earlier, and the shell that starts Ghostscript could set its own limit over this.
         if self._started:
-            seconds = self._limits.seconds_for(self._code_size)
+            sheets = self._limits.pages - self._sheets_left
+            seconds = self._limits.seconds_for(self._code_size, sheets)
             ghostscript.allow(self._process, seconds, self._limits)
 
     def _remember(self) -> None:
@@ -192,7 +200,8 @@ class Interpreter:
                 # Counted here as well, since a job can write an announcement too.
                 sheets = min(int(copies), self._sheets_left)
                 self._sheets_left -= sheets
-                page = self._read_page(int(number[:9])) if sheets else None
+                self._allow_time()
+                page = self._read_page(int(number[:9]), wanted=sheets > 0)
                 return [page] * sheets if page else []
             case ["error", name, command]:
                 # Run again, a job that met the limit would end every later one.
@@ -201,20 +210,16 @@ class Interpreter:
                 return [as_on_level1(JobError(name, command))]
         return []
 
-    def _read_page(self, number: int) -> Page | None:
+    def _read_page(self, number: int, wanted: bool) -> Page | None:
+        # This one's file stays until the next, as `copypage` reads it back.
+        (self._folder / f"page-{number - 1}").unlink(missing_ok=True)
         path = self._folder / f"page-{number}"
         if not path.exists():
             return None
-        width, height = self._size
-        row_bytes = -(-width // 8)
-        packed = np.fromfile(path, np.uint8)[-height * row_bytes :].reshape(height, row_bytes)
-        pixels = np.unpackbits(packed, axis=1, count=width)
-        pixels -= 1  # A set bit is black, and 0 wraps round to white.
-        area = self._model.imageable(self._paper)
-        across, down = (value / POINTS_PER_INCH for value in self._dpi)
-        pixels[: round(area.top * down)] = pixels[round(area.bottom * down) :] = 255
-        pixels[:, : round(area.left * across)] = pixels[:, round(area.right * across) :] = 255
-        return Page(pixels, self._dpi)
+        self._rasters = min(self._rasters + 1, self._limits.pages)
+        if not wanted:
+            return None
+        return self._spool.add(partial(self._draw, raster.Raster.read(path, self._size)), self._dpi)
 
     def _arguments(self, page_count: int, source: str) -> list[str]:
         model, paper, (width, height) = self._model, self._paper, self._size
@@ -237,6 +242,7 @@ class Interpreter:
             "source": literal(source),
             "lasting": len(self._lasting),
             "sheetlimit": self._sheets_left,
+            "ballast": _BALLAST,
         }
         entries = " ".join(f"/{key} {value}" for key, value in figures.items())
         programs = ["printer.ps", "level1.ps" if model.language_level == 1 else "level2.ps"]
@@ -248,7 +254,7 @@ class Interpreter:
             # Grey is 0.3 R + 0.59 G + 0.11 B, and not what a colour profile makes of it.
             "-dUseFastColor",
             "-dMaxBitmap=100000000",
-            f"-r{self._dpi[0]:f}x{self._dpi[1]:f}",
+            f"-r{model.dpi[0]}x{model.dpi[1]}",
             f"-g{width}x{height}",
             *("-c", f"50 dict begin /Model << {entries} >> def"),
             *("-f", *map(ghostscript.program, programs)),

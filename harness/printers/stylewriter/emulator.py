@@ -1,14 +1,17 @@
 """Turns a whole job into the pages that a StyleWriter prints."""
 
+from collections.abc import Iterator
+
 from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers.ink import XY, Press
 from inkproof.harness.printers.model import Emulation, JobError
 from inkproof.harness.printers.stylewriter.commands import RESET
-from inkproof.harness.printers.stylewriter.machine import Machine
+from inkproof.harness.printers.stylewriter.machine import Machine, Step
 from inkproof.harness.printers.stylewriter.models import StyleWriterModel
 
 _MOST_MESSAGES = 20
+_HELPING = 1 << 16
 
 
 def emulate(
@@ -17,11 +20,10 @@ def emulate(
     """Queries are passed over, so a capture of the host's side of the line is a job too."""
     press = Press(model, paper, dpi, dots)
     machine = Machine(model, paper)
-    machine.unread += job
     pages: list[Page] = []
     messages: list[str] = []
     error: JobError | None = None
-    while step := machine.step():
+    for step in _steps(machine, job):
         if step.sheet is not None and step.command == RESET:
             # A host does this when it finds that there was no paper, and sends the page again.
             messages.append(f"byte {machine.offset - len(RESET)}: the host withdraws a page")
@@ -38,3 +40,9 @@ def emulate(
     if (sheet := machine.eject()) is not None:
         pages.append(press.draw(sheet))
     return Emulation(pages, messages, error or cut_off)
+
+
+def _steps(machine: Machine, job: bytes) -> Iterator[Step]:
+    for start in range(0, len(job), _HELPING):
+        machine.unread += job[start : start + _HELPING]
+        yield from iter(machine.step, None)

@@ -119,8 +119,8 @@ def test_faults_are_reported_with_their_offset(text, message):
 
 
 def test_a_job_of_endless_pages_is_refused():
-    with pytest.raises(InputError, match="more than 500 pages"):
-        run("\f" * 501)
+    with pytest.raises(InputError, match="more than 2000 pages"):
+        run("\f" * 2001)
 
 
 PIECES = st.binary(max_size=3) | st.sampled_from([b"0001", b"002", b"9", b"\r", b"\n"])

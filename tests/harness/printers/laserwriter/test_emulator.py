@@ -30,7 +30,7 @@ def ink_box(page):
 def cover(page, x, y):
     """How much of the inside of the inch square at (x, y) is black."""
     left, top = x * 300 // 72, 3300 - y * 300 // 72 - 300
-    return (page.pixels[top + 10 : top + 290, left + 10 : left + 290] == 0).mean()
+    return 1 - page.pixels[top + 10 : top + 290, left + 10 : left + 290].mean() / 255
 
 
 def test_a_square_lands_where_the_job_puts_it():
@@ -334,3 +334,41 @@ def test_a_colour_prints_as_its_weighted_grey(model, colour, grey):
 def test_a_job_chooses_its_paper_as_some_printers_start_with_a_smaller_area():
     (page,) = run("showpage").pages
     assert b"/letter where {pop letter} if" in encoder.encode([page], LETTER)
+
+
+@pytest.mark.parametrize("dpi", [None, (100, 100), (600, 72)])
+def test_a_job_sees_the_printers_own_resolution_whatever_is_drawn(dpi):
+    assert run("72 0 dtransform pop round =", IINT, dpi=dpi).messages == ["300.0"]
+
+
+def test_a_coarse_page_shows_a_halftone_as_its_tone_or_as_dots():
+    job = (SQUARE + "0.5 setgray 72 72 square showpage").encode()
+    tone, dots = (
+        emulate(job, FIRST, LETTER, (20, 20), dots=dots).pages[0].pixels[182:198, 22:38]
+        for dots in (False, True)
+    )
+    assert 90 < tone.min() <= tone.max() < 165
+    assert set(np.unique(dots)) <= {0, 255}
+
+
+@pytest.mark.parametrize("model", [FIRST, SELECT], ids=lambda model: model.name)
+def test_the_dictionary_stack_is_the_printers(model):
+    job = (
+        "countdictstack array dictstack aload length = userdict eq = systemdict eq = "
+        "1 dict begin 9 array dictstack length = "
+        "serverdict begin {//setrealdevice //execjob} pop 3 array dictstack"
+    )
+    done = run(job, model)
+    assert (done.messages[:4], done.error) == (
+        ["2", "true", "true", "3"],
+        ("rangecheck", "dictstack"),
+    )
+
+
+def test_a_job_longer_than_one_helping_is_read_whole():
+    done = run("0 " + ("1 add" + " " * 1019) * 2048 + "=")
+    assert (done.messages, done.error) == (["2048"], None)
+
+
+def test_each_sheet_earns_a_job_time():
+    assert Limits().seconds_for(10**7, sheets=1000) == 310

@@ -1,7 +1,5 @@
 """QuickTime's compressed images."""
 
-import struct
-from io import BytesIO
 from typing import NamedTuple
 
 from inkproof.harness.errors import InputError
@@ -16,15 +14,6 @@ from inkproof.harness.quickdraw.limits import (
 from inkproof.harness.quickdraw.pixmap import PixMap
 from inkproof.harness.quickdraw.region import Region
 from inkproof.harness.quickdraw.values import Rect, from_fixed
-
-_FORMATS = {b"jpeg": "JPEG", b"png ": "PNG"}
-_CODEC_NAMES = {
-    b"cvid": "Cinepak",
-    b"rpza": "Apple Video",
-    b"smc ": "Apple Graphics",
-    b"rle ": "Apple Animation",
-    b"tiff": "TIFF",
-}
 
 
 class Decoded(NamedTuple):
@@ -45,6 +34,10 @@ class Decoder:
 
     def decode(self, data: bytes) -> Decoded:
         """Raises InputError with the reason if the image cannot be drawn."""
+        # Both load NumPy, which most pictures can do without.
+        from inkproof.harness.drivers.player.codecs import decompress
+        from inkproof.harness.drivers.player.see_through import region_shown
+
         self._images.spend()
         cursor = Cursor(data, 0)
         cursor.subject = "the QuickTime image"
@@ -54,24 +47,15 @@ class Decoder:
         cursor.take(matte_size)
         mask = Cursor(cursor.take(mask_size), 0, self._parts).region() if mask_size else None
         description_size, codec = cursor.unpack(">I4s")
-        cursor.take(max(description_size - 8, 0))
-        if codec not in _FORMATS:
-            name = _CODEC_NAMES.get(codec, "unknown")
-            raise InputError(f"its codec, {codec.decode('mac_roman')!r} ({name}), is not supported")
+        description = cursor.take(max(description_size - 8, 0))
         if shear_x or shear_y or across <= 0 or down <= 0:
             raise InputError("it is turned or mirrored")
-        left, top = source.left * across + dx, source.top * down + dy
-        destination = Box(left, top, left + source.width * across, top + source.height * down)
-        pixmap = self._decompress(data[cursor.offset :], _FORMATS[codec])
-        return Decoded(pixmap, source, destination, mode, mask)
+        pixmap, shown = decompress(codec, description, data[cursor.offset :], self._pixels)
 
-    def _decompress(self, data: bytes, image_format: str) -> PixMap:
-        import numpy as np
-        from PIL import Image
+        def placed(rect: Rect) -> Box:
+            left, top, right, bottom = rect
+            return Box(left * across, top * down, right * across, bottom * down).moved(dx, dy)
 
-        try:
-            with Image.open(BytesIO(data), formats=[image_format]) as image:
-                self._pixels.spend(image.width * image.height)
-                return PixMap.of(np.asarray(image.convert("RGB")))
-        except (OSError, SyntaxError, ValueError, struct.error, Image.DecompressionBombError):
-            raise InputError(f"its {image_format} data is damaged") from None
+        if shown is not None and mask is None:
+            mask = region_shown(shown, placed(pixmap.bounds))
+        return Decoded(pixmap, source, placed(source), mode, mask)

@@ -154,6 +154,12 @@ def test_quicktime_jpeg_and_png_show_the_same_drawing():
     assert np.abs(jpeg - png).mean() < 12
 
 
+def test_a_quicktime_tiff_from_an_application_is_drawn():
+    warnings = []
+    assert draw(real("tm_P30946BDC"), dpi=36, warn=warnings.append).std() > 30
+    assert not warnings
+
+
 def test_another_codec_is_named_and_its_notice_drawn():
     warnings = []
     assert draw(real("qdv_RegensBurgCinepak"), warn=warnings.append).min() == 0

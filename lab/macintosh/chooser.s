@@ -1,5 +1,6 @@
 | LaserWriter 8 gives PrError -39 until the Chooser has had it read a printer description. So the
 | driver's package is asked, as the Chooser asks it, which of an empty list of printers is selected.
+| The list is of another zone, or the package would go on to change buttons that are not there.
 | The driver must be open.
 choose: move.l  #TYPE_CHOOSE,%d0
         move.w  #FIRST_ID,%d1
@@ -24,7 +25,7 @@ choose: move.l  #TYPE_CHOOSE,%d0
         move.w  #getSelMsg,-(%sp)
         move.w  #chooserID,-(%sp)
         clr.l   -(%sp)                  | no printer's name
-        pea     own_zone(%pc)
+        pea     other_zone(%pc)
         move.l  %a0,-(%sp)
         clr.l   -(%sp)
         movea.l (%a2),%a0
@@ -32,6 +33,6 @@ choose: move.l  #TYPE_CHOOSE,%d0
         addq.l  #2,%sp                  | an error here comes again from PrOpenDoc
 1:      rts
 
-own_zone:
+other_zone:
         .byte   1
-        .ascii  "*"
+        .ascii  "?"

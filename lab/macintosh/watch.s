@@ -104,6 +104,7 @@ on_dialog:
         dbra    %d5,3b
 end_note:
         bsr     note_line_end
+        bsr     note_line_end           | Mini vMac keeps its latest write to itself until the next
         movem.l (%sp)+,%d0-%d7/%a0-%a6
         rts
 

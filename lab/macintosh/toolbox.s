@@ -2,6 +2,8 @@
 
         .equ    CurApRefNum, 0x900
         .equ    SonyVars, 0x134
+        .equ    DSDrawProc, 0x334
+        .equ    DSErrCode, 0xAF0
         .equ    DAStrings, 0xAA0
         .equ    BusErrorVector, 8
         .equ    VECTORS, 5              | bus, address, illegal instruction, zero divide, CHK

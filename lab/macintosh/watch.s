@@ -16,6 +16,10 @@ watch:  lea     our_a5(%pc),%a0
         move.l  %a5,(%a0)
         hook_trap ModalDialog, on_dialog, old_dialog
         hook_trap SysError, on_system_error, old_system_error
+        lea     old_bomb(%pc),%a0
+        move.l  DSDrawProc.w,(%a0)
+        lea     on_bomb(%pc),%a0
+        move.l  %a0,DSDrawProc.w
         lea     BusErrorVector.w,%a1
         lea     on_exception(%pc),%a0
         lea     old_vectors(%pc),%a2
@@ -41,6 +45,15 @@ on_exception:
         lea     old_vectors-4(%pc),%a0
         move.l  0(%a0,%d0.w),SAVED(%sp)
         lsr.w   #1,%d4
+        bra.s   note_system_error
+
+| Nor do the ROM's own errors, but it lets us draw the bomb's box. Its text then has no frame.
+on_bomb:
+        move.l  old_bomb(%pc),-(%sp)
+        bne.s   1f
+        addq.l  #4,%sp
+1:      movem.l %d0-%d7/%a0-%a6,-(%sp)
+        move.w  DSErrCode.w,%d4
         bra.s   note_system_error
 
 on_system_error:
@@ -118,6 +131,8 @@ our_a5: .long   0
 old_dialog:
         .long   0
 old_system_error:
+        .long   0
+old_bomb:
         .long   0
 old_vectors:
         .fill   VECTORS,4,0

@@ -31,6 +31,8 @@ choose: move.l  #TYPE_CHOOSE,%d0
         movea.l (%a2),%a0
         jsr     (%a0)
         addq.l  #2,%sp                  | an error here comes again from PrOpenDoc
+        printing PrClose                | the package has released code that an open driver uses
+        printing PrOpen
 1:      rts
 
 other_zone:

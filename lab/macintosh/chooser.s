@@ -31,10 +31,10 @@ choose: move.l  #TYPE_CHOOSE,%d0
         movea.l (%a2),%a0
         jsr     (%a0)
         addq.l  #2,%sp                  | an error here comes again from PrOpenDoc
-        printing PrClose                | the package has released code that an open driver uses
+        printing PrClose                | the package expects a driver that is not in use
         printing PrOpen
 1:      rts
 
-other_zone:
-        .byte   1
-        .ascii  "?"
+other_zone:                             | only the length is compared with that of ours, "*"
+        .byte   5
+        .ascii  "other"

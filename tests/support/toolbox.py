@@ -17,6 +17,9 @@ from support.toolbox_printing import PrintingManager
 A5, STACK, CODE, HEAP = 0x8000, 0x7000, 0x9000, 0x10000
 APPLICATION_FILE, QUICKDRAW_GLOBALS = 2, 206
 MINIVMAC_VARIABLES, MINIVMAC_CALL = 0x1000, 0x1100
+MODAL_DIALOG, SYS_ERROR, PACKAGE = 0xA991, 0xA9C9, 0xABFF
+ORIGINALS = {MODAL_DIALOG: 0x1200, SYS_ERROR: 0x1210}  # where the ROM's own routines are
+DIALOG, ALERT_TEXTS, BOMB_ID, BOMB_DRAWING = 0x1300, 0xAA0, 0xAF0, 0x334
 STARTUP = [
     "MaxApplZone", "MoreMasters", "InitGraf", "InitFonts", "InitWindows", "InitMenus", "TEInit",
     "InitDialogs", "InitCursor",
@@ -37,6 +40,10 @@ STACK_TRAPS = {
     0xA8F6: ("DrawPicture", "II", ""),
     0xA895: ("ShutDown", "h", ""),
     0xA9F4: ("ExitToShell", "", ""),
+    0xA924: ("FrontWindow", "", "I"),
+    MODAL_DIALOG: ("ModalDialog", "", ""),
+    SYS_ERROR: ("SysError", "", ""),
+    PACKAGE: ("Package", "", ""),
 }
 REGISTER_TRAPS = {
     0xA063: "MaxApplZone",
@@ -44,6 +51,7 @@ REGISTER_TRAPS = {
     0xA322: "NewHandleClear",
     0xA029: "HLock",
     0xA746: "GetToolTrapAddress",
+    0xA647: "SetToolTrapAddress",
 }
 SCRATCH = Register.D0, Register.D1, Register.D2, Register.A0, Register.A1
 
@@ -58,7 +66,7 @@ class Toolbox:
         self.calls, self.ending, self.current_file = [], None, APPLICATION_FILE
         self.handles_left, self.has_printing, self.sony_variables = 99, True, 0
         self.loaded, self.sizes, self.locked, self.minivmac_call = {}, {}, set(), None
-        self._free = HEAP
+        self.patches, self._free = dict(ORIGINALS), HEAP
 
     def run(self):
         machine = machine68k.Machine(machine68k.CPUType.M68000, 4096)
@@ -71,6 +79,8 @@ class Toolbox:
             self._load()
             machine.execute(20_000_000)
             assert self.ending, "the application neither quit nor shut down"
+            if self.ending in ("dialog", "bomb"):
+                return self
             assert not self._odd, f"a word at the odd address {self._odd[0]:#x}"
             assert self.cpu.r_sp() == STACK, "the stack is not as it was found"
             assert self.calls[: len(STARTUP)] == STARTUP
@@ -95,6 +105,9 @@ class Toolbox:
         mem.w16(0x900, APPLICATION_FILE)
         mem.w32(0x134, self.sony_variables)
         mem.w_block(MINIVMAC_VARIABLES + 16, struct.pack(">II2xH", 0x841339E2, MINIVMAC_CALL, 1))
+        for trap, address in ORIGINALS.items():
+            mem.w16(address, trap)
+        mem.w_block(8, ORIGINALS[SYS_ERROR].to_bytes(4) * 5)
         mem.w_block(0, struct.pack(">II", STACK, CODE + 4 + entry))
         self.cpu.pulse_reset()
         self.cpu.w_reg(Register.A5, A5)
@@ -115,6 +128,8 @@ class Toolbox:
         elif opcode in STACK_TRAPS:
             name, arguments, result = STACK_TRAPS[opcode]
             self.call(name, getattr(self, name, lambda: None), arguments, result)
+        elif opcode == 0xA025:  # GetHandleSize
+            self.cpu.w_reg(Register.D0, self.sizes[a0])
         elif opcode in REGISTER_TRAPS:
             self.calls.append(name := REGISTER_TRAPS[opcode])
             if hasattr(self, name):
@@ -168,8 +183,60 @@ class Toolbox:
         return handle
 
     def GetToolTrapAddress(self, trap, _):
+        if trap & 0xFFFF in self.patches:
+            return self.patches[trap & 0xFFFF]
         assert trap & 0xFFFF in (0xA8FD, 0xA89F)
         return 0x400100 if trap & 0xFFFF == 0xA8FD and self.has_printing else 0x400000
+
+    def SetToolTrapAddress(self, trap, address):
+        assert trap & 0xFFFF in self.patches
+        self.patches[trap & 0xFFFF] = address
+        return address
+
+    def _enter(self, address):
+        """As a driver's call would, with an A5 of its own. The ROM's routine never returns."""
+        self.cpu.w_reg(Register.A5, 0)
+        self.cpu.w_sp(self.cpu.r_sp() - 4)
+        self.mem.w32(self.cpu.r_sp(), ORIGINALS[SYS_ERROR])
+        self.cpu.w_pc(address)
+
+    def alert(self, text, *parameters):
+        """With a button, an icon, and a text in which ^0 stands for the first parameter."""
+        items = [(4, 0, b"Try"), (0xA0, 0, b"\0\1"), (0x88, self.new_handle(text), b"old")]
+        listed = (len(items) - 1).to_bytes(2) + b"".join(
+            struct.pack(">I8xBB", handle, kind, len(data)) + data + bytes(len(data) % 2)
+            for kind, handle, data in items
+        )
+        self.mem.w16(DIALOG + 108, 2)
+        self.mem.w32(DIALOG + 156, self.new_handle(listed))
+        for number, parameter in enumerate(parameters):
+            handle = self.new_handle(bytes([len(parameter)]) + parameter)
+            self.mem.w32(ALERT_TEXTS + 4 * number, handle)
+        self._enter(self.patches[MODAL_DIALOG])
+
+    def bomb(self, number, by_trap):
+        """The ROM does not go through the trap for its own errors."""
+        self.cpu.w_reg(Register.D0, number if by_trap else 0)
+        self.mem.w16(BOMB_ID, 0 if by_trap else number)
+        self._enter(self.patches[SYS_ERROR] if by_trap else self.mem.r32(BOMB_DRAWING))
+
+    def FrontWindow(self):
+        return DIALOG
+
+    def ModalDialog(self):
+        self.ending = "dialog"
+        self._stop()
+
+    def SysError(self):
+        self.ending = "bomb"
+        self._stop()
+
+    def Package(self):
+        """The driver's part of the Chooser. Its code is this trap and a return."""
+        (back,) = self._pop("I")
+        self.printing.package(*self._pop("hhIIII"))
+        self.cpu.w_sp(self.cpu.r_sp() - 4)
+        self.mem.w32(self.cpu.r_sp(), back)
 
     def CurResFile(self):
         return self.current_file
@@ -179,6 +246,9 @@ class Toolbox:
         self.current_file = file
 
     def Get1Resource(self, kind, number):
+        if (kind.to_bytes(4), number) == (b"PACK", -4096):
+            assert self.current_file == self.printing.DRIVER_FILE
+            return self.new_handle(struct.pack(">HH", PACKAGE, 0x4E75))
         assert self.current_file == APPLICATION_FILE, "it would look in the driver's file"
         key = kind.to_bytes(4), number
         if key not in self.resources:

@@ -1,32 +1,34 @@
 """As a program, a whole stand-in Macintosh: it starts from a disk, and a driver model prints.
 
-It takes Mini vMac's arguments, Basilisk II's, or `DISK PRINTER`. Before those may come
-`--driver MODEL`, `--printer MODEL`, and `--trouble` with `hang`, `linger`, `mute` or an error.
+It has the habits that were seen in Apple's Systems and drivers. It takes Mini vMac's arguments,
+Basilisk II's, or `DISK PRINTER`. Before those may come `--driver MODEL`, `--printer MODEL`,
+`--laserwriter-8`, and `--trouble` with an error or one of TROUBLES, which strikes at `--job`.
+Each start adds a line to the file that STAND_IN_STARTS names.
 """
 
 import argparse
 import os
+import struct
 import subprocess
 import sys
 import time
-from contextlib import closing
 from pathlib import Path
 
 from inkproof.harness.drivers import Placement, driver_model
-from inkproof.harness.geometry import LETTER
+from inkproof.harness.geometry import PAPERS
 from inkproof.harness.printers import printer_model
 from inkproof.harness.quickdraw import read_pict
-from inkproof.harness.quickdraw.containers import Forks, resources_of
 from inkproof.lab.macintosh import hfs
 from inkproof.lab.macintosh.application import APPLICATION
 from inkproof.lab.printing.delivery import print_job
 from inkproof.lab.printing.picture_jobs import make_job, setup_for
-from inkproof.transports.appletalk import Name, PapLink, PrinterUri
+from inkproof.transports.appletalk import Name, PrinterUri
+from support import apple_habits
+from support import toolbox_printing as printing
 from support.toolbox import Toolbox
 
-PATIENCE = 120
-PREP = b"%!\nserverdict begin 0 exitserver\n/prep 1 dict def\n"
-PREP_QUERY = b"%!PS-Adobe-2.0 Query\nuserdict /prep known = flush\n"
+TROUBLES = "hang", "linger", "mute", "alert", "bomb", "twice", "only-a4", "no-start"
+DEVICES = {"imagewriter-ii": printing.IMAGEWRITER, "imagewriter-lq": printing.IMAGEWRITER_LQ}
 
 
 def started_by(image, volume):
@@ -43,44 +45,26 @@ def started_by(image, volume):
     )
 
 
-def chosen_printer(volume):
-    driver = next(file for _, file in hfs.walk_files(volume) if file.type == b"PRER")
-    papa, parts = resources_of(Forks(b"", bytes(driver.rsrc)))[b"PAPA", -8192], []
+def chosen_driver(volume):
+    """Its resources, or None where Apple's System gives PrError -43. System 7 follows the alias."""
+    files = dict(hfs.walk_files(volume))
+    folder, system = next((path[:-1], f) for path, f in files.items() if f.type == b"zsys")
+    system = hfs.resources_in(system.rsrc)
+    path = (*folder, hfs.pascal_text(system.get((b"STR ", -8192), b"")))
+    if system[b"vers", 1][0] >= 7:
+        alias = system.get((b"alis", -8192), bytes(160))
+        (up, down), (tag, size) = (struct.unpack_from(">hh", alias, at) for at in (130, 150))
+        full = alias[154 : 154 + size].decode("mac_roman").split(":")
+        path = (*folder, *full[-down:]) if (up, tag) == (1, 2) else None
+    return hfs.resources_in(files[path].rsrc) if path in files else None
+
+
+def chosen_printer(driver):
+    papa, parts = driver[b"PAPA", -8192], []
     for _ in range(3):
         parts.append(hfs.pascal_text(papa))
         papa = papa[1 + papa[0] :]
     return Name(*parts)
-
-
-def pap_job(link, job):
-    replies = b""
-    while job:
-        sent, received, _ = link.exchange(job, 1)
-        job, replies = job[sent:], replies + received
-    link.finish(PATIENCE)
-    assert link.await_end(PATIENCE)
-    return replies + link.exchange(b"", 0).received
-
-
-def over_pap(job, uri):
-    """As Apple's drivers do, it leaves a dictionary in the printer and then counts on it."""
-    with closing(PapLink(uri)) as link:
-        assert pap_job(link, PREP_QUERY) == b"false\n"
-        assert b"exitserver" in pap_job(link, PREP)
-        assert pap_job(link, PREP_QUERY) == b"true\n"
-        pap_job(link, b"prep pop\n" + job)
-
-
-def over_basilisks_port(job, model, port):
-    ours, theirs = os.openpty()
-    with subprocess.Popen(
-        ["/bin/sh", "-c", port.removeprefix("|")], stdin=ours, stdout=ours
-    ) as far:
-        try:
-            print_job(job, model, f"serial:{os.ttyname(theirs)}?flow=none")
-        finally:
-            os.close(theirs)
-        far.wait(PATIENCE)
 
 
 def wait_for_ever():
@@ -92,28 +76,36 @@ def wait_for_ever():
 
 class StandIn:
     def __init__(self, options):
-        self._options, settings = options, {}
+        self._options, self._settings, self._jobs = options, {}, 0
         if options.config:
-            settings = dict(line.split(" ", 1) for line in options.config.read_text().splitlines())
-        self._disk = Path(settings.get("disk") or options.words[0])
-        assert Path(settings.get("rom") or options.r or self._disk).is_file()
+            lines = options.config.read_text().splitlines()
+            self._settings = dict(line.split(" ", 1) for line in lines)
+        self._disk = Path(self._settings.get("disk") or options.words[0])
+        assert Path(self._settings.get("rom") or options.r or self._disk).is_file()
         image = self._disk.read_bytes()
         self._volume = hfs.read_volume(image)
         *folder, self._application = started_by(image, self._volume)
         self._folder = self._volume[tuple(folder)]
-        if options.r:
-            self._port = str(PrinterUri("pap", chosen_printer(self._volume), "ltoudp"))
-        else:
-            self._port = settings.get("serialb") or options.words[1]
+        self._driver = chosen_driver(self._volume) if image.startswith(b"LK") else {}
 
     def run(self):
+        options = self._options
+        if starts := os.environ.get("STAND_IN_STARTS"):
+            with open(starts, "a") as file:
+                print(os.environ.get("DISPLAY"), file=file)
+        if options.trouble == "no-start":
+            wait_for_ever()
         files = hfs.files_in(self._folder)
         contents = {name: file.data for name, file in files.items()}
         self._toolbox = Toolbox(files[self._application].resource, contents, self._print)
-        self._toolbox.printing.doc_loop = 1
+        manager = self._toolbox.printing
+        manager.doc_loop, manager.knows_printer = 1, not options.laserwriter_8
+        manager.device = DEVICES.get(options.printer, printing.LASERWRITER)
+        manager.takes_any_paper = options.trouble != "only-a4"
+        if self._driver is None:
+            manager.failures[1, "PrOpen"] = -43
         self._toolbox.files.on_flush = self._flush
-        assert self._toolbox.run().ending == "shut down"
-        if self._options.trouble == "linger":
+        if self._toolbox.run().ending != "shut down" or options.trouble == "linger":
             wait_for_ever()
 
     def _flush(self):
@@ -122,22 +114,53 @@ class StandIn:
         self._disk.write_bytes(hfs.write_volume(self._volume, 0))
 
     def _print(self, pages):
-        options = self._options
-        if options.trouble == "hang":
+        self._jobs += 1
+        trouble = self._options.trouble if self._options.job in (None, self._jobs) else None
+        if trouble and trouble not in TROUBLES:
+            return int(trouble)
+        if trouble == "hang":
             wait_for_ever()
-        if options.trouble not in (None, "linger"):
-            return 0 if options.trouble == "mute" else int(options.trouble)
-        model = printer_model(options.printer)
-        setup = setup_for(model, LETTER, resources=self._resource_forks())
+        elif trouble == "alert":
+            return self._toolbox.alert(b"The \xd2^0\xd3\rhas no paper.", b"Writer")
+        elif trouble == "bomb":
+            return self._toolbox.bomb(12, by_trap=False)
+        spooled = self._driver.get((b"PREC", 127), b"\x80") < b"\x80"
+        if trouble == "mute" or spooled:
+            return 0
+        return min(self._send(pages) or 0 for _ in range(1 + (trouble == "twice")))
+
+    def _send(self, pages):
+        options, model = self._options, printer_model(self._options.printer)
+        record = self._toolbox.printing.records[-1]
+        flags, height = struct.unpack_from(">BH", record, printing.DEVICE + 1)
+        paper = min(PAPERS.values(), key=lambda paper: abs(paper.height - height * 0.6))
+        wanted = printing.BEST | printing.TALL_ADJUSTED
+        assert model.name not in DEVICES or flags & wanted == wanted, "coarse, or 10% narrow"
         document = [[placed(*drawn) for drawn in page] for page in pages]
+        setup = setup_for(model, paper, resources=self._resource_forks())
         job = make_job(document, driver_model(options.driver or model.default_driver), model, setup)
-        if self._port.startswith("|"):
-            over_basilisks_port(job, model, self._port)
-        elif self._port.startswith("pap:") and model.family == "laserwriter":
-            over_pap(job, self._port)
+        if model.name in DEVICES:
+            job = apple_habits.with_line_feeds_only(job, round(height * 1.2))
+        if path := self._settings.get("serialb"):
+            assert self._settings.get("idlewait") == "false", "a sheet would take minutes"
+            assert self._driver[b"PSEL", -8192][:2] != b"\x7f\xff", "no port is picked"
+            if model.name in DEVICES:
+                return apple_habits.to_an_imagewriter(job, path)
+            if model.needs_dialogue:
+                return apple_habits.to_a_stylewriter(job, path)
+            port = f"serial:{path}"
+        elif options.r:
+            port = str(PrinterUri("pap", chosen_printer(self._driver), "ltoudp"))
         else:
-            print_job(job, model, self._port)
-        return 0
+            port = options.words[1]
+        if not port.startswith("pap:"):
+            print_job(job, model, port)
+            return 0
+        if model.name in DEVICES:
+            return apple_habits.through_the_card(job, port, asks=model.name == "imagewriter-lq")
+        if options.laserwriter_8:
+            return apple_habits.as_laserwriter_8(job, port)
+        return apple_habits.as_laserwriter_5(job, port)
 
     def _resource_forks(self):
         """All that the driver can reach is the application and the files beside it."""
@@ -167,6 +190,8 @@ def main(arguments):
     for option in ("--driver", "--trouble", "-d", "-r"):
         parser.add_argument(option)
     parser.add_argument("--printer", default="laserwriter")
+    parser.add_argument("--job", type=int)
+    parser.add_argument("--laserwriter-8", action="store_true")
     parser.add_argument("--config", type=Path)
     parser.add_argument("words", nargs="*")
     StandIn(parser.parse_args(arguments)).run()

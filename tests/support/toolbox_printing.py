@@ -22,6 +22,10 @@ ROUTINES = {
 STILL_DUE = {"PrError", "PrSetError", "PrClosePage", "PrCloseDoc", "PrClose"}
 PORT, VERSION, RECORD_SIZE = 0x5A5A0, 3, 120
 FIRST_PAGE, DOC_LOOP, JOB, STYLE_CHOICE, JOB_CHOICE = 62, 68, slice(62, 82), 30, 69
+RESOLUTION, PAPER, DEVICE, PAPER_SIZE = 4, 16, 24, 26
+IMAGEWRITER, LASERWRITER, IMAGEWRITER_LQ = 1, 3, 5
+BEST, PORTRAIT, TALL_ADJUSTED = 1, 2, 4
+A4 = 1400, 990
 
 
 class PrintingManager:
@@ -36,7 +40,9 @@ class PrintingManager:
         self._toolbox, self._printer = toolbox, printer or (lambda pages: 0)
         self.state, self.failures, self.cancels, self.doc_loop = "closed", {}, set(), 0
         self.printed, self.records = [], []
+        self.device, self.takes_any_paper, self.knows_printer = LASERWRITER, True, True
         self._error, self._job, self._pages, self._valid = 0, 0, None, set()
+        self._reopening = False
 
     def dispatch(self, selector):
         assert selector in ROUTINES, f"the unknown selector {selector:#x}"
@@ -46,7 +52,8 @@ class PrintingManager:
         assert not self._error or name in STILL_DUE, f"{name} after an error"
         if self.state != "closed":
             assert self._toolbox.current_file == self.DRIVER_FILE, "the driver's file is lost"
-        self._job += name == "PrOpen"
+        self._job += name == "PrOpen" and not self._reopening
+        self._reopening &= name != "PrOpen"
         self._fail_if_due(name)
         self._toolbox.call(name, getattr(self, name), arguments, result)
         self.state = leaves or self.state
@@ -56,6 +63,15 @@ class PrintingManager:
         assert not self._error, "drawing after an error"
         self._pages[-1].append((picture, box))
         self._fail_if_due("DrawPicture")
+
+    def package(self, message, caller, name, zone, printers, _):
+        """As LaserWriter 8's: it learns the printer, and crashes if it looks for its buttons."""
+        mem = self._toolbox.mem
+        assert (message, caller, name) == (14, 1, 0)
+        assert mem.r8(zone) != len("*")
+        rows, columns = struct.unpack_from(">hh", self._toolbox.contents(printers), 76)
+        assert (rows, columns >= 3) == (0, True)
+        self.knows_printer = self._reopening = True
 
     def _fail_if_due(self, name):
         self._error = self.failures.get((self._job, name), self._error)
@@ -89,12 +105,20 @@ class PrintingManager:
         self._error = error
 
     def PrintDefault(self, handle):
+        """As on a System from outside America, and at the ImageWriter's Faster quality."""
         self._change(handle, 0, VERSION.to_bytes(2).ljust(RECORD_SIZE, b"\0"))
+        self._change(handle, DEVICE, struct.pack(">BBHH", self.device, PORTRAIT, *A4))
 
     def PrValidate(self, handle):
         """As some drivers do, it puts the job's settings back to their defaults."""
         assert self._record(handle)[:2] == VERSION.to_bytes(2)
         self._change(handle, JOB.start, bytes(JOB.stop - JOB.start))
+        flags, *size = struct.unpack_from(">BHH", self._record(handle), DEVICE + 1)
+        height, width = size if self.takes_any_paper else A4
+        across = 72 if self.device == LASERWRITER or flags & TALL_ADJUSTED else 80
+        self._change(handle, RESOLUTION, struct.pack(">hh", 72, across))
+        paper = -36, -18, height * 72 // 120 - 36, width * across // 120 - 18
+        self._change(handle, PAPER, struct.pack(">4h", *paper))
         self._valid.add(handle)
         return True
 
@@ -117,6 +141,7 @@ class PrintingManager:
         self._change(handle, DOC_LOOP, [self.doc_loop])
         self.records.append(self._record(handle))
         self._pages = []
+        self._error = self._error or (0 if self.knows_printer else -39)
         return PORT
 
     def PrOpenPage(self, port, frame):

@@ -1,41 +1,88 @@
-"""Jobs as drivers send them: through the spooler, and in place of a scan."""
+"""Jobs as drivers send them: to the printer that catches them, and in place of a scan."""
 
 import json
+import re
+import subprocess
+from contextlib import closing
 
 import pytest
 
 from inkproof.fixtures import survey
 from inkproof.harness.drivers import Placement, driver_model
 from inkproof.harness.geometry import LETTER
-from inkproof.harness.printers import emulate, printer_model
-from inkproof.harness.printers.laserwriter.serial_channel import check_harmless
+from inkproof.harness.printers import emulate, family_of, printer_model
+from inkproof.harness.printers.laserwriter.serial_channel import sendable
 from inkproof.harness.quickdraw.operations import PatternRole, SetPattern
-from inkproof.lab.macintosh.spooler import Spool
+from inkproof.lab.macintosh.catching import catching
 from inkproof.lab.printing.picture_jobs import make_job, setup_for
 from inkproof.lab.records.folder import read_run
+from inkproof.transports.appletalk import PapLink
+from support import apple_habits
 from support.benches import inkproof, printer, write_bench
+from support.data import data_path
 
 LASERWRITER = printer_model("laserwriter")
 
 
-def test_what_a_driver_leaves_in_the_printer_becomes_part_of_its_document():
-    spool = Spool(LASERWRITER, LETTER)
-    query = b"%!PS-Adobe-2.0 Query\r/md where { pop (1) } { (0) } ifelse = flush\r"
-    prep = b"0 serverdict begin exitserver\r(loading) = /md 1 dict def md /o {showpage} put\r"
-    assert spool.take(query) == ["0"]
-    assert spool.take(prep) == ["%%[ exitserver: permanent state may be changed ]%%", "loading"]
-    assert (spool.take(query), spool.document) == (["1"], b"")
-    assert spool.take(b"/#copies 256 def md begin o end\r") == []
-    check_harmless(spool.document)
-    done = emulate(spool.document, LASERWRITER, LETTER)
-    assert (len(done.pages), done.error) == (1, None)
+def caught(send, *jobs):
+    with catching(LASERWRITER, LETTER, "pap") as catch:
+        errors = [send(job, catch.uri) for job in jobs]
+    return catch, errors
 
 
-def test_a_querys_error_is_answered_and_a_documents_is_kept_for_the_run():
-    spool = Spool(LASERWRITER, LETTER)
-    assert "undefined" in spool.take(b"%!PS-Adobe-2.0 Query\nnonsense\n")[0]
-    assert spool.take(b"%!\nrubbish showpage\n") == []
-    assert spool.document == b"%!\nrubbish showpage\n"
+@pytest.mark.parametrize("send", [apple_habits.as_laserwriter_5, apple_habits.as_laserwriter_8])
+def test_each_document_prints_anywhere_and_changes_nothing(send):
+    catch, errors = caught(send, b"/#copies 256 def showpage", b"showpage showpage")
+    assert (catch.trouble, errors) == (None, [0, 0])
+    for pages, document in enumerate(catch.documents, 1):
+        assert sendable(document) == document
+        assert re.match(rb"%!PS-Adobe-\d.0\r", document)
+        assert not re.search(rb"Query|setdefaulttimeouts|flushfile", document)
+        plain = ["gs", "-q", "-dBATCH", "-dNOPAUSE", "-sDEVICE=bbox", "-"]
+        said = subprocess.run(plain, input=document, capture_output=True, timeout=60, check=True)
+        assert said.stderr.count(b"%%BoundingBox") == pages
+        done = emulate(document, LASERWRITER, LETTER, (18, 18))
+        assert (len(done.pages), done.error) == (pages, None)
+    assert len(catch.documents) == 2
+
+
+def test_a_document_is_kept_whole_past_an_error_that_the_real_printer_may_not_have():
+    job = b"rubbish\r" + b"% more\r" * 20_000 + b"showpage"
+    catch, errors = caught(apple_habits.as_laserwriter_5, job)
+    assert (errors, job in catch.documents[0]) == ([0], True)
+
+
+def test_an_error_in_the_drivers_preamble_is_the_benchs_fault():
+    def send(job, uri):
+        with closing(PapLink(uri)) as link:
+            return apple_habits.Pap(link).end(job)
+
+    catch, (said,) = caught(send, b"%!PS-Adobe-2.0 Query\rnonsense\r")
+    assert (catch.documents, b"undefined" in said) == ([], True)
+    assert "could not run the driver's preamble: undefined" in catch.trouble
+
+
+def test_a_patch_is_left_out_of_a_document_that_brings_its_own_dictionary():
+    named = b'%%BeginProcSet: "(Dict)" 71 0\r'
+    patch, document = b"%!\r" + named + b"0 exitserver patch\r", b"%!\r" + named + b"showpage\r"
+    assert family_of(LASERWRITER).portable(document, [patch]) == document
+
+
+@pytest.mark.parametrize(
+    ("job", "plain"),
+    [
+        (b"(\xe9\\\xe9\\\\\xe9 % \4) % \xa9 (\n", rb"(\351\351\\\351 % \004) % ? (" + b"\n"),
+        (b"% \xa9\nimage \xff(\xfe)", b"% \xa9\nimage \xff(\xfe)"),
+    ],
+)
+def test_text_is_made_fit_for_a_serial_line_and_binary_data_is_left_alone(job, plain):
+    assert family_of(LASERWRITER).portable(job) == plain
+
+
+def test_identify_reads_the_whole_of_a_job_from_apples_imagewriter_driver():
+    job = data_path("apple-drivers/imagewriter-2.7-survey.prn")
+    done = inkproof("identify", job, "--json", "--printer", "imagewriter-ii", "--paper", "a4")
+    assert "imagewriter" in json.loads(done.stdout)["drivers"]
 
 
 def test_the_survey_sets_no_pen_pattern_which_executor_would_garble():

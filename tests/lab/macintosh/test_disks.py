@@ -22,12 +22,13 @@ from inkproof.lab.macintosh.application import (
 )
 from inkproof.lab.macintosh.results import Results, results_on
 from inkproof.lab.macintosh.system import SystemDisk
+from inkproof.lab.macintosh.workload import workload_of
 from support.benches import inkproof
 from support.data import need
 from support.toolbox import Toolbox
 from support.toolbox_disks import PAPA_TAIL, mac_file, system_volume, write_disk
 
-FILES = printing_files([[[Placement(Canvas(10, 10).picture)]]], shut_down=True)
+FILES = printing_files(workload_of([[[Placement(Canvas(10, 10).picture)]]]), shut_down=True)
 
 
 class Hfsutils:
@@ -77,7 +78,7 @@ def test_a_copy_starts_the_application_and_the_original_is_untouched(major, tmp_
     before, system = original.read_bytes(), SystemDisk(original)
     (tmp_path / "copy.dsk").write_bytes(image := system.copy_with(FILES))
     disk = Hfsutils(tmp_path / "copy.dsk")
-    assert (system.driver_name, system.driver_version) == ("Stand-in Writer", "1.2.3")
+    assert (system.driver.name, system.driver.version) == ("Stand-in Writer", "1.2.3")
     assert '"Test HD"' in disk.mounted
     assert disk.file("Letter")[1].data == b"Dear owner"
     assert disk.file(f"System Folder:{APPLICATION}")[1].resource == FILES[APPLICATION].resource
@@ -136,7 +137,7 @@ def with_two_systems():
         (without_finder, "both a System and a Finder"),
         (with_two_systems, "more than one System Folder"),
         (lambda: system_volume(driver="").write(), "use the Chooser"),
-        (lambda: system_volume(driver="Gone").write(), "'Gone', is not in its System Folder"),
+        (lambda: system_volume(driver="Gone").write(), "'Gone', is not on it"),
     ],
 )
 def test_a_disk_that_cannot_print_is_refused(image, message, tmp_path):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from inkproof.harness.drivers import Placement
+from inkproof.harness.geometry import A4, LEGAL, LETTER
 from inkproof.harness.quickdraw import Canvas, write_pict
 from inkproof.lab.macintosh.application import (
     APPLICATION,
@@ -17,6 +18,8 @@ from inkproof.lab.macintosh.application import (
     recorder,
 )
 from inkproof.lab.macintosh.results import Results, parse_results
+from inkproof.lab.macintosh.workload import workload_of
+from support import toolbox_printing as printing
 from support.data import need
 from support.toolbox import MINIVMAC_VARIABLES, Toolbox
 from support.toolbox_printing import JOB_CHOICE, STYLE_CHOICE
@@ -40,13 +43,15 @@ JOBS = [
 PRINTED = [[[drawn(1)]], [[drawn(2), drawn(3, (8, 68, 58, 93))], [drawn(4)]], [[drawn(5)]]]
 
 
-def macintosh(folder=None, shut_down=True, printer=None):
-    application = printing_files(JOBS, shut_down=shut_down)[APPLICATION]
+def macintosh(folder=None, shut_down=True, printer=None, paper=None, **options):
+    application = printing_files(workload_of(JOBS), paper, shut_down=shut_down, **options)[
+        APPLICATION
+    ]
     return Toolbox(application.resource, folder, printer)
 
 
 def results(mac):
-    return parse_results(mac.files.on_disk[RESULTS])
+    return parse_results(mac.files.on_disk[RESULTS])._replace(paper=None)
 
 
 def test_the_code_that_ships_is_the_source_assembled(tmp_path):
@@ -58,7 +63,7 @@ def test_the_code_that_ships_is_the_source_assembled(tmp_path):
 
 @pytest.mark.parametrize(("doc_loop", "spooled"), [(0, 0), (1, 3), (2, 0)])
 def test_every_page_is_printed_whether_or_not_the_driver_spools(doc_loop, spooled):
-    mac = macintosh({RESULTS: b"an earlier run's results, which are longer than these\r"})
+    mac = macintosh({RESULTS: b"an earlier run's results, which are longer\r"}, shut_down=False)
     mac.printing.doc_loop = doc_loop
     mac.run()
     assert mac.printing.printed == PRINTED
@@ -173,3 +178,52 @@ def test_the_double_catches_a_wrong_call(right, wrong, complaint):
     mac.resources[b"CODE", 1] = code.replace(bytes.fromhex(right), bytes.fromhex(wrong))
     with pytest.raises((AssertionError, KeyError), match=complaint):
         mac.run()
+
+
+@pytest.mark.parametrize("device", [printing.IMAGEWRITER, printing.IMAGEWRITER_LQ, 3])
+@pytest.mark.parametrize("paper", [LETTER, A4, LEGAL])
+def test_the_print_record_gets_the_paper_and_an_imagewriters_true_size_at_best(device, paper):
+    mac = macintosh(paper=paper)
+    mac.printing.device = device
+    said = parse_results(mac.run().files.on_disk[RESULTS]).paper
+    assert said == pytest.approx((paper.width, paper.height), abs=2)
+    flags = {record[printing.DEVICE + 1] for record in mac.printing.records}
+    assert flags == {printing.PORTRAIT if device == 3 else 7}
+
+
+def test_laserwriter_8_learns_its_printer_from_its_part_of_the_chooser():
+    for chooser, errors in ((False, (-39,) * 3), (True, (0,) * 3)):
+        mac = macintosh(chooser=chooser)
+        mac.printing.knows_printer = False
+        assert results(mac.run()).errors == errors
+
+
+def test_an_alert_is_quoted_before_it_waits():
+    mac = macintosh(printer=lambda _: mac.alert(b"^1 \xd2^0\xd3\rend\r1 0\r", b"Lab", b"No"))
+    assert mac.run().ending == "dialog"
+    assert results(mac) == Results(True, stoppage='the alert "No “Lab” end 1 0"')
+
+
+@pytest.mark.parametrize("by_trap", [True, False])
+def test_a_system_error_is_noted_before_the_bomb(by_trap):
+    mac = macintosh(printer=lambda _: mac.bomb(25, by_trap))
+    assert mac.run().ending == "bomb"
+    assert results(mac).stoppage == "system error 25 (out of memory)"
+
+
+@pytest.mark.parametrize(
+    ("instruction", "said"), [("4afc", "3 (illegal instruction)"), ("80c7", "4 (division by zero)")]
+)
+def test_an_exception_is_noted_with_its_id(instruction, said):
+    mac = macintosh()
+    code, drawing = mac.resources[b"CODE", 1], bytes.fromhex("a8f6a9a3")
+    mac.resources[b"CODE", 1] = code.replace(drawing, bytes.fromhex(f"7e00{instruction}"))
+    assert (mac.run().ending, results(mac).stoppage) == ("bomb", f"system error {said}")
+
+
+def test_the_notices_that_share_the_bombs_routine_are_no_errors():
+    assert parse_results(b"start\rsystem error 30\r\r1 0\r") == Results(True, (0,))
+
+
+def test_a_real_macintosh_is_left_unpatched():
+    assert "SetToolTrapAddress" not in macintosh(shut_down=False).run().calls

@@ -1,15 +1,14 @@
 """Whole runs in which the real guest code prints, on a stand-in for the Macintosh."""
 
+import itertools
 import json
 import os
-import select
 import shutil
 import site
 import subprocess
 import sys
 import tempfile
 import time
-import tty
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,14 +22,15 @@ from inkproof.harness.printers import printer_model
 from inkproof.harness.quickdraw import Canvas
 from inkproof.lab.bench.file import load_bench
 from inkproof.lab.bench.macintosh import Macintosh
-from inkproof.lab.macintosh import machine, programs, runners
-from inkproof.lab.macintosh.disks import job_disk
+from inkproof.lab.macintosh import programs, runners, screens, watching
+from inkproof.lab.macintosh.disks import job_disk, workload_on
+from inkproof.lab.macintosh.machine import Machine
 from inkproof.lab.macintosh.runners import Launch, prepare
 from inkproof.lab.macintosh.system import SystemDisk
 from inkproof.lab.records.folder import read_run
 from support.benches import SIMULATED, inkproof, printer, write_bench
 from support.data import need
-from support.toolbox_disks import system_volume, write_disk, write_rom
+from support.toolbox_disks import additions_volume, system_volume, write_disk, write_rom
 from support.toolbox_macintosh import write_launcher
 
 COMMAND = {"runner": "command", "command": ["./stand in", "{disk}", "{printer}"]}
@@ -45,6 +45,7 @@ def lab(tmp_path, monkeypatch):
     need(shutil.which("Xvfb"), "xvfb is not installed")
     monkeypatch.delenv("DISPLAY", raising=False)
     monkeypatch.setenv("STAND_IN_WAITING", str(tmp_path / "waiting"))
+    monkeypatch.setenv("STAND_IN_STARTS", str(tmp_path / "starts"))
     (tmp_path / "tmp").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "tmp"))
     write_launcher(tmp_path / "stand in")
@@ -120,6 +121,7 @@ def test_a_whole_run_over_pap_ends_in_a_record_marked_as_a_stand_in(lab):
     folder = read_run(lab / "runs")
     assert all(b"prep pop" in folder.read(job.file) for job in unit.jobs)
     assert not any(b"prep pop" in folder.read(job.model_file) for job in unit.jobs)
+    assert (len(unit.jobs) > 1, len(starts(lab))) == (True, 1)
     assert (lab / "my disk").read_bytes() == before
     assert not left_behind(lab)
 
@@ -134,7 +136,7 @@ def test_where_the_driver_and_the_model_disagree_is_in_the_report(lab):
     assert ("accumulates" in table, "dashed-stop" in table) == (True, False)
 
 
-@pytest.mark.parametrize("model", ["imagewriter-ii", "stylewriter-ii"])
+@pytest.mark.parametrize("model", ["imagewriter-ii", "stylewriter-1200"])
 def test_basilisks_serial_port_reaches_the_printer(lab, model):
     write_launcher(lab / "stand in", "--printer", model)
     write_disk(lab / "my disk", system_volume(6, appletalk=False))
@@ -143,9 +145,35 @@ def test_basilisks_serial_port_reaches_the_printer(lab, model):
     assert outcomes(lab)[1] == {"dashed-stop": "match"}
 
 
-def test_an_imagewriter_is_reached_over_appletalk(lab):
-    write_launcher(lab / "stand in", "--printer", "imagewriter-ii")
-    done = run(lab, COMMAND | {"link": "pap", "disk": "my disk"}, model="imagewriter-ii")
+def test_laserwriter_8_is_chosen_from_another_disk_and_its_job_passes_a_serial_line(lab):
+    write_launcher(lab / "stand in", "--laserwriter-8")
+    write_disk(lab / "my disk", system_volume(driver=""))
+    write_disk(lab / "additions", additions_volume(more=[(b"cInf", -4096, b"\0")]))
+    disks = {"disk": "my disk", "more-disks": ["additions"], "choose": "laser writer"}
+    done = run(lab, COMMAND | {"link": "pap"} | disks)
+    assert done.exit_code == 0, done.output
+    unit, statuses = outcomes(lab)
+    assert (unit.driver, unit.driver_version) == ("Laser Writer", "B1-7.0")
+    assert statuses == {"dashed-stop": "match"}
+
+
+@pytest.mark.parametrize(
+    ("driver", "model", "message"),
+    [
+        (BASILISK, "laserwriter", "prints only over AppleTalk"),
+        (COMMAND | {"link": "pap", "disk": "my disk"}, "imagewriter-ii", "cannot print to"),
+    ],
+)
+def test_a_driver_that_cannot_reach_the_printer_is_refused_at_once(lab, driver, model, message):
+    write_disk(lab / "additions", additions_volume(more=[(b"STR ", -4096, b"\x0bLaserWriter")]))
+    done = run(lab, driver | {"more_disks": "additions", "choose": "Laser Writer"}, model=model)
+    assert (done.exit_code, message in done.stderr) == (2, True), done.stderr
+
+
+@pytest.mark.parametrize("model", ["imagewriter-ii", "imagewriter-lq"])
+def test_an_imagewriter_is_reached_over_appletalk(lab, model):
+    write_launcher(lab / "stand in", "--printer", model)
+    done = run(lab, COMMAND | {"link": "pap", "disk": "my disk"}, model=model)
     assert done.exit_code == 0, done.output
     assert outcomes(lab)[1] == {"dashed-stop": "match"}
 
@@ -168,7 +196,7 @@ def test_mini_vmacs_printer_is_found_by_name_over_ltoudp(lab):
 def test_basilisk_is_given_nothing_of_the_host_and_none_of_the_users_text(lab, link):
     odd = write_rom(lab / "rom\nextfs ", 1024)
     mac = Macintosh(runner="basilisk", program=sys.executable, rom=str(odd), disk="d", link=link)
-    _, option, path = prepare(Launch(mac, lab / "tmp", {}, "serial:/dev/pts/9?a&b", 7))
+    _, option, path = prepare(Launch(mac, lab / "tmp", {}, "serial:/dev/pts/9?flow=cts", 7))
     settings = dict(line.split(" ", 1) for line in Path(path).read_text().splitlines())
     assert (option, settings["udptunnel"]) == ("--config", "false")
     assert not [*(lab / "tmp" / settings["extfs"]).iterdir()]
@@ -176,7 +204,7 @@ def test_basilisk_is_given_nothing_of_the_host_and_none_of_the_users_text(lab, l
     assert not (lab / "tmp" / settings["floppy"]).exists(), "left unset, it is /dev/fd0"
     assert settings["seriala"] == settings["serialb"]
     if link == "serial":
-        assert settings["serialb"].endswith("relay 'serial:/dev/pts/9?a&b'")
+        assert settings["serialb"] == "/dev/pts/9"
     else:
         assert settings["ether"] == "tap7"
         assert not (lab / "tmp" / settings["serialb"]).exists()
@@ -191,7 +219,7 @@ def basilisks_settings(lab, printer_uri, major=7):
 @pytest.mark.parametrize(("major", "model"), [(7, None), (8, "14")])
 def test_mac_os_8_is_given_a_quadra_in_any_language(lab, major, model):
     system = SystemDisk(write_disk(lab / "my disk", system_volume(major)))
-    assert basilisks_settings(lab, "serial:port", system.major).get("modelid") == model
+    assert basilisks_settings(lab, "serial:/dev/pts/9", system.major).get("modelid") == model
 
 
 @pytest.mark.parametrize(("interface", "device"), [("tap7", "tap7"), ("veth7", "sheep_net")])
@@ -203,39 +231,6 @@ def test_basilisks_ethernet_device_is_checked_first(lab, monkeypatch, interface,
         runners.check_files(mac)
     (lab / device).touch()
     runners.check_files(mac)
-
-
-def test_the_end_of_a_job_outlasts_basilisks_hang_up(lab):
-    """Basilisk II keeps the master, and makes the slave the command's controlling terminal."""
-    (master, slave), (printer_end, port) = os.openpty(), os.openpty()
-    tty.setraw(slave)
-    os.set_blocking(master, False)
-    command = basilisks_settings(lab, f"serial:{os.ttyname(port)}?flow=none&baud=57600")["serialb"]
-    job, arrived = bytes(range(256)) * 100, bytearray()
-    unsent = bytearray(job)
-
-    def is_all_taken():
-        with suppress(BlockingIOError):
-            del unsent[: os.write(master, unsent)]
-        return not unsent and not select.select([slave], [], [], 0)[0]
-
-    def has_ended():
-        ended = relay.poll() is not None
-        while select.select([printer_end], [], [], 0)[0]:
-            arrived.extend(os.read(printer_end, 4096))
-        return ended
-
-    with subprocess.Popen(
-        ["/bin/sh", "-c", command.removeprefix("|")], preexec_fn=lambda: os.login_tty(slave)
-    ) as relay:
-        taken = eventually(is_all_taken)  # while the printer takes nothing
-        os.close(master)
-        eventually(has_ended)
-        relay.kill()
-    for descriptor in (slave, printer_end, port):
-        os.close(descriptor)
-    assert (taken, relay.returncode) == (True, 0)
-    assert arrived == job
 
 
 def test_a_private_home_does_not_hide_the_users_python_packages(tmp_path):
@@ -267,14 +262,16 @@ def test_files_are_checked_before_anything_starts(lab, change, message):
 
 
 def run_out_of_time_once_it_waits(lab, monkeypatch):
-    """The clock jumps when the stand-in says that it is waiting, however slow this machine is."""
+    """The clock races once the stand-in says that it is waiting, however slow this machine is."""
+    jumps = itertools.count()
 
     class Clock:
         @staticmethod
         def monotonic():
-            return 10**6 * (lab / "waiting").exists()
+            return next(jumps) ** 2 if (lab / "waiting").exists() else 0
 
-    monkeypatch.setattr(machine, "time", Clock)
+    monkeypatch.setattr(watching, "time", Clock)
+    monkeypatch.setattr(watching, "_SHUT_DOWN_SECONDS", 0)
 
 
 def test_a_guest_that_hangs_leaves_a_screenshot_and_no_process_and_can_be_resumed(lab, monkeypatch):
@@ -296,16 +293,68 @@ def test_a_guest_that_hangs_leaves_a_screenshot_and_no_process_and_can_be_resume
     assert inkproof(*resume, bench_with(lab, BASILISK)).exit_code == 0
 
 
-def print_blank_page(lab, *options, check_stop=lambda: None):
+def print_blank_page(lab, *options, check_stop=lambda: None, jobs=1, **table):
     command = [str(write_launcher(lab / "stand in", *options)), "{disk}", "{printer}"]
-    mac = machine.Machine(Macintosh(runner="command", command=command))
-    return mac.print(BLANK_PAGE, printer_model("laserwriter"), LETTER, check_stop)
+    mac = Macintosh(runner="command", command=command, **table)
+    return Machine(mac, printer_model("laserwriter"), LETTER).print(
+        [workload_on(BLANK_PAGE)] * jobs, check_stop
+    )
+
+
+def starts(lab):
+    return (lab / "starts").read_text().splitlines()
+
+
+@pytest.mark.parametrize(
+    ("trouble", "message"),
+    [
+        ("alert", 'it stopped at the alert "The “Writer” has no paper."'),
+        ("bomb", "it stopped at system error 12 (unimplemented trap)"),
+    ],
+)
+def test_what_waits_for_a_click_ends_the_wait_and_is_quoted_and_shown(lab, trouble, message):
+    printed = print_blank_page(lab, "--trouble", trouble)
+    assert (printed.jobs, printed.trouble) == ([], message)
+    assert printed.screenshot.startswith(b"\x89PNG")
+    assert not left_behind(lab)
+
+
+def test_a_screen_that_only_blinks_before_the_application_runs_ends_the_wait(lab, monkeypatch):
+    blinking = itertools.cycle([1, 2])
+    monkeypatch.setattr(screens, "fingerprint", lambda display: next(blinking))
+    run_out_of_time_once_it_waits(lab, monkeypatch)
+    printed = print_blank_page(lab, "--trouble", "no-start", time_limit=86400)
+    assert printed.trouble == "the screen showed nothing new for 30 s before the application ran"
+
+
+@pytest.mark.parametrize(
+    ("trouble", "made", "started"),
+    [([], 3, 1), (["-27"], 1, 1), (["twice"], 1, 2), (["mute"], 1, 2)],
+)
+def test_jobs_share_a_start_while_it_is_plain_whose_bytes_are_whose(lab, trouble, made, started):
+    options = [f"--trouble={one}" for one in trouble]
+    printed = print_blank_page(lab, *options, "--job", "2", jobs=3)
+    assert (len(printed.jobs), len(starts(lab))) == (made, started)
+    assert {job.count(b"%!") for job in printed.jobs} == {1}
+
+
+def test_each_start_has_a_display_of_its_own_unless_it_is_to_be_shown(lab, monkeypatch):
+    monkeypatch.setenv("DISPLAY", ":987")
+    for show in (False, False, True):
+        print_blank_page(lab, show=show)
+    first, second, shown = starts(lab)
+    assert (len({first, second, shown}), shown) == (3, ":987")
+
+
+def test_a_driver_that_keeps_its_own_paper_is_a_fault(lab):
+    printed = print_blank_page(lab, "--trouble", "only-a4", disk=str(lab / "my disk"))
+    assert "would not take letter paper, and has 594 by 840 pt" in printed.trouble
 
 
 def test_an_emulator_that_outlasts_its_guest_is_ended_and_its_job_kept(lab, monkeypatch):
     run_out_of_time_once_it_waits(lab, monkeypatch)
     printed = print_blank_page(lab, "--trouble", "linger")
-    assert (printed.trouble, b"showpage" in printed.job) == (None, True)
+    assert (printed.trouble, b"showpage" in printed.jobs[0]) == (None, True)
     assert not left_behind(lab)
 
 
@@ -368,6 +417,7 @@ def test_only_apples_driver_is_evidence_of_a_macintosh(tmp_path, driver, evidenc
         (BASILISK | {"time-limt": 5}, "did you mean 'time_limit'"),
         (BASILISK | {"model": "iigs-laserwriter"}, "not a model of a Macintosh driver"),
         (COMMAND | {"rom": "r"}, "takes no rom"),
+        (COMMAND | {"choose": "LaserWriter"}, "need the disk that holds the System"),
         (COMMAND | {"stand_in": False}, "needs the disk"),
         (COMMAND | {"command": ["mac", "{application}"], "disk": "d"}, "must take {disk}"),
     ],

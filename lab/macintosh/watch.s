@@ -80,6 +80,7 @@ on_dialog:
         lea     DAStrings.w,%a3
         moveq   #4-1,%d5
 1:      moveq   #0,%d1
+        lea     nul(%pc),%a1
         move.l  (%a3)+,%d0
         beq.s   2f
         movea.l %d0,%a1

@@ -12,15 +12,15 @@ from inkproof.harness.printers.imagewriter.commands import read_command
 from inkproof.harness.printers.stylewriter import commands as stylewriter
 from inkproof.transports.appletalk import PapLink
 
-PATIENCE = 60
+PATIENCE = 30
 COPYRIGHT = b"%% \xa9 The stand-in's maker\r"
 PREP_QUERY = b"%!PS-Adobe-2.0 Query\r%%?BeginQuery\ruserdict /prep known = flush\r%%?EndQuery\r"
 EXIT_SERVER = b"%!PS-Adobe-2.0 ExitServer\r" + COPYRIGHT + b"serverdict begin 0 exitserver\r"
 PREP = (
     b"statusdict begin 0 60 300 setdefaulttimeouts end\r"
     b"currentfile serverdict begin false\r"
-    b"{/execjob {//setrealdevice //execjob} def end eexec}{end 4{currentfile read pop pop}repeat pop}"
-    b"ifelse\rC0DE\r"
+    b"{/execjob {//setrealdevice //execjob} def end eexec}"
+    b"{end 4{currentfile read pop pop}repeat pop}ifelse\rC0DE\r"
     b"/prep 1 dict def\r"
     b"currentfile false{eexec}{flushfile}ifelse\rC0DEC0DE\r"
 )

@@ -1,5 +1,7 @@
 """A LaserWriter's AppleTalk port, which carries any byte and marks the ends of jobs itself."""
 
+import re
+
 from inkproof.harness.printers.device import Chunk
 from inkproof.harness.printers.laserwriter.interpreter import Output
 from inkproof.harness.printers.laserwriter.virtual import PostScriptDevice
@@ -7,6 +9,8 @@ from inkproof.harness.printers.laserwriter.virtual import PostScriptDevice
 _ONE_READ = 4096
 _MOST_WRITES_APART = 1000
 """More than any list of fonts. Each write is a round trip, so a flood would take many minutes."""
+_AWAITS_ANSWER = re.compile(rb"(\sflush|\sexitserver)\r\Z")
+"""Ghostscript would wait to see whether a line feed follows, and so would the sender."""
 
 
 class LaserWriterCard(PostScriptDevice):
@@ -48,7 +52,7 @@ class LaserWriterCard(PostScriptDevice):
         data, end = bytes(self._buffer), self._ending
         self._buffer.clear()
         self._ending = False
-        self._run(data, data, end)
+        self._run(data, _AWAITS_ANSWER.sub(b"\\1\n", data), end)
 
     def _write(self, output: Output) -> None:
         *lines, self._part_line = (self._part_line + output.data).split(b"\n")

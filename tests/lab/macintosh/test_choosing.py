@@ -93,7 +93,7 @@ def test_the_drivers_preferences_are_dropped_and_no_others(tmp_path):
 
 
 def test_a_driver_that_is_not_there_is_answered_with_those_that_are(tmp_path):
-    with pytest.raises(InputError, match="'Laser Writer 7.0', 'Stand-in Writer 1.2.3'"):
+    with pytest.raises(InputError, match=r"'Laser Writer 7\.0', 'Stand-in Writer 1\.2\.3'"):
         system_disk(tmp_path, system_volume(), "StyleWriter", additions_volume())
 
 

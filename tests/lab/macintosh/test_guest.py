@@ -177,7 +177,7 @@ def test_the_double_catches_a_wrong_call(right, wrong, complaint):
     assert code.count(bytes.fromhex(right)) == 1
     mac.resources[b"CODE", 1] = code.replace(bytes.fromhex(right), bytes.fromhex(wrong))
     with pytest.raises((AssertionError, KeyError), match=complaint):
-        mac.run()
+        assert mac.run().ending != "bomb"
 
 
 @pytest.mark.parametrize("device", [printing.IMAGEWRITER, printing.IMAGEWRITER_LQ, 3])

@@ -335,7 +335,7 @@ def test_jobs_share_a_start_while_it_is_plain_whose_bytes_are_whose(lab, trouble
     options = [f"--trouble={one}" for one in trouble]
     printed = print_blank_page(lab, *options, "--job", "2", jobs=3)
     assert (len(printed.jobs), len(starts(lab))) == (made, started)
-    assert {job.count(b"%!") for job in printed.jobs} == {1}
+    assert {job.count(b"%%Page:") for job in printed.jobs} == {1}
 
 
 def test_each_start_has_a_display_of_its_own_unless_it_is_to_be_shown(lab, monkeypatch):

@@ -21,7 +21,8 @@ class Cable:
     """`loss`, `duplication` and `reordering` are chances per frame. `tamper` may rewrite a frame,
     or drop it by giving None."""
 
-    def __init__(self, seed=0, ethernet=False):
+    def __init__(self, seed=0, ethernet=False, emulated=False):
+        self.emulated = emulated
         self.random, self.clock, self.ethernet = Random(seed), Clock(), ethernet
         self.loss = self.duplication = self.reordering = 0
         self.tamper = lambda frame: frame
@@ -32,7 +33,7 @@ class Cable:
         if self.ethernet:
             link = EtherTalk(self.clock, self.random, b"\2" + self.random.randbytes(5))
         else:
-            link = llap.LocalTalk(self.clock, self.random, server=server)
+            link = llap.LocalTalk(self.clock, self.random, server=server, emulated=self.emulated)
         self.nodes.append(node := Stack(link, zone))
         if join:
             assert self.run(lambda: node.routing.joined)

@@ -5,14 +5,16 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import pypdfium2
 import pytest
 from click.testing import CliRunner
 
 from inkproof.harness.geometry import LETTER
-from inkproof.harness.printers import printer_model
+from inkproof.harness.printers import emulate, printer_model
 from inkproof.lab.cli import main
 from inkproof.lab.printing.delivery import print_job
 from inkproof.lab.virtual import virtual_printer
+from support.apple_habits import as_laserwriter_5
 
 DOTS = b"\x1bG0256" + bytes(range(256)) + b"\r\f"
 
@@ -37,8 +39,36 @@ def test_it_saves_a_job_and_its_pages_beside_earlier_ones_then_stops(tmp_path):
     with serving("laserwriter", "pty", tmp_path) as (_, uri):
         assert print_job(b"showpage showpage", printer_model("laserwriter"), uri).pages_after == 2
     names = sorted(path.name for path in tmp_path.iterdir())
-    assert names == ["job-1.bin", "job-2-page-1.png", "job-2-page-2.png", "job-2.bin"]
+    assert names == ["job-1.bin", "job-2-page-1.png", "job-2-page-2.png", "job-2.bin", "job-2.pdf"]
+    sizes = [page.get_size() for page in pypdfium2.PdfDocument(tmp_path / "job-2.pdf")]
+    assert sizes == [(612, 792)] * 2
     assert b"showpage showpage" in (tmp_path / "job-2.bin").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("job", "why"),
+    [
+        (
+            b"%!PS-Adobe-3.0 Query\n%%Pages: 1\noops",
+            "error undefined (offending command: oops)",
+        ),
+        (b"0 0 moveto", "never asked for a page"),
+    ],
+)
+def test_it_says_why_a_job_gave_no_page(tmp_path, job, why):
+    with serving("laserwriter", "pty", tmp_path) as (server, uri):
+        print_job(job, printer_model("laserwriter"), uri)
+        assert why in server.stdout.readline()
+
+
+def test_a_macintoshs_document_is_saved_and_forwarded_with_its_dictionary(tmp_path):
+    options = "--jobs", "2", "--forward", f"file:{tmp_path}/forwarded"
+    with serving("laserwriter", "virtual:pap", tmp_path, *options) as (server, uri):
+        assert as_laserwriter_5(b"showpage", uri) == 0
+        assert "only left definitions" in server.stdout.readline()
+    whole = (tmp_path / "job-2.ps").read_bytes()
+    assert (tmp_path / "forwarded").read_bytes() == whole
+    assert len(emulate(whole, printer_model("laserwriter"), LETTER).pages) == 1
 
 
 @pytest.mark.parametrize("place", ["pty", "lpd://127.0.0.1:0/lp"])
@@ -68,7 +98,11 @@ def test_on_pap_it_passes_the_conversation_on_and_stays_until_the_client_has_don
         with serving("laserwriter", "virtual:pap", tmp_path, "--forward", far.uri) as (_, uri):
             receipt = print_job(b"showpage", model, uri)
         assert (receipt.pages_before, receipt.pages_after, len(far.take_pages())) == (1, 2, 2)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["job-1-page-1.png", "job-1.bin"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "job-1-page-1.png",
+        "job-1.bin",
+        "job-1.pdf",
+    ]
 
 
 def test_a_folder_that_cannot_be_written_is_refused_before_any_client_comes(tmp_path, monkeypatch):

@@ -82,7 +82,8 @@ def test_text_is_made_fit_for_a_serial_line_and_binary_data_is_left_alone(job, p
 def test_identify_reads_the_whole_of_a_job_from_apples_imagewriter_driver():
     job = data_path("apple-drivers/imagewriter-2.7-survey.prn")
     done = inkproof("identify", job, "--json", "--printer", "imagewriter-ii", "--paper", "a4")
-    assert "imagewriter" in json.loads(done.stdout)["drivers"]
+    assert done.exit_code == 0, done.output
+    assert json.loads(done.stdout)["comments"]["TextBegin"] == "ignored"
 
 
 def test_the_survey_sets_no_pen_pattern_which_executor_would_garble():

@@ -1,6 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from inkproof.harness.printers.laserwriter.serial_channel import sendable
 from inkproof.harness.printers.laserwriter.syntax import (
     Level1Filter,
     executable_names,
@@ -44,3 +45,7 @@ def test_any_text_stays_text(text):
 def test_a_jobs_name_holds_nothing_that_would_break_a_status_line():
     label = job_label("Ñandú, Bär\n; error: ]%%\x04ß")
     assert label == b"%!\nstatusdict /jobname (Nandu, Bar__ error_ ]____) put\n"
+
+
+def test_a_copyright_sign_in_a_comment_does_not_keep_a_job_off_a_serial_line():
+    assert sendable(b"%% \xa9 (\r(%) show % \x04\n") == b"%% ? (\r(%) show % ?\n"

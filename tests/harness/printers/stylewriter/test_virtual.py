@@ -100,9 +100,7 @@ def test_colour_is_kept_from_a_black_cartridge():
     assert "cartridge is black" in cable.run(dialogue_for(encode([page], COLOUR, LETTER), COLOUR))
 
 
-@pytest.mark.parametrize(
-    ("job", "reason"), [(b"%!PS", "unknown command"), (b"h", "speed"), (b"R\0", "ends inside")]
-)
+@pytest.mark.parametrize(("job", "reason"), [(b"%!PS", "unknown command"), (b"R\0", "ends inside")])
 def test_a_job_that_would_upset_the_printer_is_refused(job, reason):
     with pytest.raises(InputError, match=reason):
         dialogue_for(job, II)

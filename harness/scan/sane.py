@@ -26,6 +26,9 @@ _OPTION = re.compile(r"(?m)^ {4}--?([\w-]+)(?:\[=\S*\]| (.*?))?(?: \(in .*?\))? 
 _FEEDER = re.compile(r"adf|feeder", re.IGNORECASE)
 # Modes with these words are of one bit, whatever else they are called.
 _ONE_BIT = re.compile(r"diffusion|dither|halftone|line ?art", re.IGNORECASE)
+# HPLIP's names end in a query of their own, as in hpaio:/net/Officejet?ip=192.0.2.7&queue=false.
+_HP_KEY = r"(?:serial|ip|zc|hostname|port|queue|device)=[^&?]*"
+_HP_NAME = re.compile(rf"((?:net:[^?]*:)?hpaio:[^?]*\?{_HP_KEY}(?:&{_HP_KEY})*)[&?]?(.*)")
 _LARGEST_SHEET = {"x": 216, "y": 356}  # millimetres: Legal
 _ASKING_SECONDS = 60
 _CANCEL_SECONDS = 10
@@ -43,8 +46,10 @@ class SaneScanner:
 
     @classmethod
     def at(cls, uri: str) -> "SaneScanner":
-        """From `sane:DEVICE?option=value&...`. A device's own `?` is written `%3F`."""
-        device, _, query = uri.partition(":")[2].partition("?")
+        """From `sane:DEVICE?option=value&...`. A device's own `?` is `%3F`, unless it is HP's."""
+        place = uri.partition(":")[2]
+        hp_name = _HP_NAME.fullmatch(place)
+        device, query = hp_name.groups() if hp_name else place.partition("?")[::2]
         if not device:
             raise InputError(f"{uri}: name the scanner, as `scanimage -L` lists it")
         return cls(unquote(device), tuple(parse_qsl(query, keep_blank_values=True)))

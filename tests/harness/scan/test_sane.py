@@ -74,3 +74,19 @@ def test_a_back_end_that_hangs_on_closing_loses_neither_sheet_nor_cause(
     install(STUCK_ON_CLOSING.format(deed=jam))
     with pytest.raises(BenchError, match="feeder is jammed"):
         scan()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "hpaio:/usb/Deskjet_F4200_series?serial=CN8AB1C2D305BR",
+        "hpaio:/net/Officejet_Pro_8600?ip=192.0.2.7&queue=false",
+        "hpaio:/net/HP_LaserJet_M1536dnf_MFP?zc=NPI1A2B3C",
+        "net:shed:hpaio:/par/OfficeJet_G85?device=/dev/parport0",
+    ],
+)
+def test_an_hp_name_can_be_pasted_as_scanimage_lists_it(name):
+    assert SaneScanner.at(f"sane:{name}") == SaneScanner(name)
+    with_options = SaneScanner(name, (("source", "ADF"), ("mode", "Gray")))
+    for start in (f"{name}?", f"{name}&", name.replace("?", "%3F") + "?"):
+        assert SaneScanner.at(f"sane:{start}source=ADF&mode=Gray") == with_options

@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from inkproof.harness.quickdraw import Kind, write_pict
 from inkproof.harness.quickdraw.comments import FileName, RecordError, ResourceName
 from inkproof.harness.quickdraw.containers import Resources, read_forks, resources_of
 from inkproof.lab.macintosh.hfs import MacFile
+from inkproof.lab.macintosh.placing import destination_of
 
 CREATOR = b"inkP"
 STRING_TYPES = (b"STR ", b"STR#")
@@ -57,10 +59,10 @@ def joined(first: Workload, second: Workload) -> Workload | None:
 
 
 def _drawing(placed: Placement) -> Drawing:
-    frame, left, top = placed.picture.frame, round(placed.x), round(placed.y)
-    width, height = (max(round(side * placed.scale), 1) for side in (frame.width, frame.height))
-    destination = struct.pack(">4h", top, left, top + height, left + width)
-    return Drawing(write_pict(placed.picture)[_PICT_HEADER:], destination)
+    # System 6 knows no picture with a resolution of its own, but any System scales a frame.
+    picture = replace(placed.picture, frame=placed.picture.source, resolution=(72, 72))
+    left, top, right, bottom = destination_of(placed)
+    return Drawing(write_pict(picture)[_PICT_HEADER:], struct.pack(">4h", top, left, bottom, right))
 
 
 def _carried(

@@ -20,6 +20,7 @@ from inkproof.harness.printers import PrinterModel, emulate, printer_model
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import Key, read_key
+from inkproof.lab.runs.against_model import hold_to_model
 from inkproof.lab.runs.verdicts import judge_probe
 
 JUDGES = os.cpu_count() or 1  # threads; OpenCV, NumPy and Ghostscript all work outside the GIL
@@ -112,6 +113,7 @@ def judge_scan(
     ]
     if findings.alignment is not None:
         _keep_pictures(folder, stem, sheet, findings, findings.alignment, kept)
+    hold_to_model(folder, unit, ref.job, model_of(folder, unit), findings.judgements, stem)
     with folder.changing():
         sheet.scans.append(kept)
         # One simulated sheet is enough to take away the claim that paper was read.

@@ -118,7 +118,7 @@ class Machine:
             disk = data_disk(files)
         else:
             name = None if self._mac.link_used == SERIAL else parse_uri(printer).name
-            disk = system.copy_with(files, (name.object, name.type) if name else None)
+            disk = system.copy_with(files, (name.object, name.type) if name else None, self._paper)
         (folder / DISK).write_bytes(disk)
         return prepare(Launch(self._mac, folder, files, printer, system.major if system else 0))
 

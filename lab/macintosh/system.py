@@ -9,10 +9,12 @@ import machfs
 from macresources import Resource
 
 from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import LETTER, Paper
 from inkproof.harness.quickdraw.containers import Resources
 from inkproof.lab.macintosh import chooser, hfs
 from inkproof.lab.macintosh.application import APPLICATION, PRINT_RECORD, RESULTS
 from inkproof.lab.macintosh.driver_files import DriverFile, driver_named, drivers_on, listed
+from inkproof.lab.macintosh.settings import default_paper
 from inkproof.lab.macintosh.suitcases import fonts_lacking, suitcases_in
 
 _LARGEST_IMAGE = 2**31
@@ -53,7 +55,9 @@ class SystemDisk:
         self._fonts = fonts_lacking(installed, suitcases)
         self.driver = driver_named(choose, offered + own) if choose else self._chosen(own, offered)
 
-    def copy_with(self, files: hfs.Files, printer: tuple[str, str] | None = None) -> bytes:
+    def copy_with(
+        self, files: hfs.Files, printer: tuple[str, str] | None = None, paper: Paper = LETTER
+    ) -> bytes:
         """A volume that starts the application. `printer` is an AppleTalk name and type."""
         volume = hfs.read_volume(self._image)
         folder = volume[self._folder]
@@ -68,7 +72,7 @@ class SystemDisk:
         if taken := [name for name in files if name in folder and name != APPLICATION]:
             raise InputError(f"the System Folder of {self._path} already has a {taken[0]!r}")
         hfs.put(folder, files)
-        self._choose(volume, printer)
+        self._choose(volume, printer, paper)
         boot_blocks = bytearray(self._image[: hfs.BOOT_BLOCKS])
         if self.major >= 7:
             self._add_startup_item(folder)
@@ -94,7 +98,7 @@ class SystemDisk:
             f"driver on the disks, {listed(own + offered)}"
         )
 
-    def _choose(self, volume: hfs.Folder, printer: tuple[str, str] | None) -> None:
+    def _choose(self, volume: hfs.Folder, printer: tuple[str, str] | None, paper: Paper) -> None:
         """Even a driver that is chosen already, so that none but the one named can print."""
         driver, place = self.driver, self._folder
         if printer is not None and not chooser.prints_over_appletalk(driver.resources):
@@ -108,6 +112,7 @@ class SystemDisk:
         for name, file in driver.files.items():
             volume[place][name] = copy(file)
         choice = chooser.choice_of_printer(driver.resources, printer)
+        choice |= default_paper(driver.resources, paper)
         hfs.set_resources(volume[place][driver.name], _as_new(choice))
         choice = chooser.choice_of_driver(volume, (*place, driver.name), self.major)
         hfs.set_resources(volume[self._system_file], _as_new(choice) + self._fonts)

@@ -4,6 +4,7 @@ import pytest
 
 from inkproof.harness.drivers import Placement
 from inkproof.harness.errors import InputError
+from inkproof.harness.geometry import LEGAL
 from inkproof.harness.quickdraw import Canvas
 from inkproof.lab.macintosh import chooser, hfs
 from inkproof.lab.macintosh.application import printing_files, workload_in
@@ -73,6 +74,16 @@ def test_the_driver_named_is_the_one_that_the_system_would_open(tmp_path, major,
     alias = mac_file(b"????", [(b"alis", -8192, choice[b"alis", -8192])])
     hfs.set_resources(volume["System Folder"]["System"], hfs.whole_resources(alias))
     assert system_disk(tmp_path, volume).driver.name == name
+
+
+@pytest.mark.parametrize(("device", "size"), [(b"\x63", "069003fc"), (b"\1", "052803fc")])
+def test_only_a_stylewriters_driver_needs_the_paper_as_its_default(tmp_path, device, size):
+    record = (bytes(24) + device + bytes.fromhex("02052803fc")).ljust(120, b"\0")
+    more = additions_volume(more=[(b"PREC", 0, record)])
+    copy = system_disk(tmp_path, system_volume(), "Laser Writer", more).copy_with(
+        FILES, None, LEGAL
+    )
+    assert chosen_driver(hfs.read_volume(copy))[b"PREC", 0][26:30].hex() == size
 
 
 def test_only_the_standard_fonts_that_the_system_lacks_are_added(tmp_path):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Paper
@@ -26,6 +26,18 @@ VirtualMaker = Callable[
 """Takes the model, the paper, the faults, whom to tell of each job, and the drain."""
 
 _THUMBNAIL_DPI = (8, 8)
+
+
+class Piece(NamedTuple):
+    """Commands that print part of a page, from `top` to `bottom` in points down the paper.
+
+    A `late` one is sent after the rest of the page, in the order in which it was given.
+    """
+
+    top: float
+    bottom: float
+    code: bytes
+    late: bool = False
 
 
 class Family(ABC, Generic[Model]):
@@ -56,6 +68,16 @@ class Family(ABC, Generic[Model]):
         self, job: bytes, model: Model, paper: Paper, dpi: tuple[float, float] | None, dots: bool
     ) -> Emulation:
         """What the printer makes of a job."""
+
+    def encode_around(
+        self, page: Page, pieces: Sequence[Piece], model: Model, paper: Paper
+    ) -> bytes:
+        """The job that prints a page in black, with each piece sent as the paper reaches it."""
+        raise InputError(f"a {self.name}'s own commands cannot be put on a sheet")
+
+    def among_others(self, job: bytes, model: Model, paper: Paper, *, macintosh: bool) -> bytes:
+        """The job, made to take its turn in a run whose other jobs are ours or a Macintosh's."""
+        return job
 
     def find_interpreter(self) -> str | None:
         """The program that the emulator runs, if any. Raises BenchError if it is missing."""

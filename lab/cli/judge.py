@@ -41,7 +41,9 @@ def command(
     from inkproof.lab.runs.summary import summary_json, summary_lines
 
     with OpenRuns(runs) as found:
-        pile = judge_pile(scans, found.sheet, load=page_loader(printer, paper))
+        pile = judge_pile(
+            scans, found.sheet, uncoded=found.uncoded, load=page_loader(printer, paper)
+        )
         reports = [write_report([folder]) for folder in found.folders]
     if not (found.folders or pile.strangers):
         places = ", ".join(map(str, scans))

@@ -10,10 +10,12 @@ from inkproof.lab.cli._shared import json_option, print_json
 @select_option
 @json_option
 def command(expression: str | None, as_json: bool) -> None:
-    """List the probes."""
+    """List the probes. Those of the printer itself are named printer-..."""
     from inkproof.fixtures.catalogue import select
+    from inkproof.fixtures.printers.catalogue import ALL_PROBES
+    from inkproof.fixtures.printers.probe import PrinterProbe
 
-    probes = select(expression)
+    probes = select(expression, ALL_PROBES)
     if as_json:
         listed = [
             {
@@ -24,6 +26,8 @@ def command(expression: str | None, as_json: bool) -> None:
                 "outcomes": {name: outcome.looks for name, outcome in probe.outcomes.items()},
                 "visible": probe.visible,
                 "own_job": probe.job is not None,
+                "about": probe.about if isinstance(probe, PrinterProbe) else "driver",
+                "family": probe.family if isinstance(probe, PrinterProbe) else None,
             }
             for probe in probes
         ]
@@ -31,4 +35,4 @@ def command(expression: str | None, as_json: bool) -> None:
         return
     for probe in probes:
         numbers = " ".join(str(int(kind)) for kind in probe.comments)
-        click.echo(f"{probe.name:<26}{numbers:<16}{probe.question}")
+        click.echo(f"{f'{probe.name:<25} {numbers}':<42}{probe.question}")

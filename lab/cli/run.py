@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @click.command("run")
-@click.argument("picts", metavar="[PICT]...", nargs=-1, type=click.Path(path_type=Path))
+@click.argument("picts", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path))
 @click.option(
     "--bench", "bench_file", required=True, type=click.Path(path_type=Path), help="The bench file."
 )
@@ -44,13 +44,16 @@ def command(
     resources: Path | None,
     as_json: bool,
 ) -> None:
-    """Print the probes, or your pictures, then scan, judge and record.
+    """Print the probes, or your files, then scan, judge and record.
+
+    A file is a picture, a PDF, an image, or a job that is ready for the printer.
 
     \b
     Examples:
       inkproof run --bench bench.toml
       inkproof run --bench bench.toml --printer studio -k "dash or 182"
       inkproof run --bench bench.toml drawing.pict
+      inkproof run --bench bench.toml -k printer job.prn
     """
     from inkproof.lab.bench.file import load_bench
     from inkproof.lab.runs.attendant import Attendant
@@ -88,13 +91,14 @@ def _estimate(
     picts: tuple[Path, ...],
     as_json: bool,
 ) -> None:
-    from inkproof.harness.quickdraw import load_picture
+    from inkproof.lab.runs.direct import picture_in
     from inkproof.lab.runs.estimate import estimate
     from inkproof.lab.runs.whole import chosen_probes
 
-    probes, pictures = chosen_probes(expression, picts), [*map(load_picture, picts)]
+    probes = chosen_probes(expression, picts)
+    files = [path for path in picts if picture_in(path) is None]
     estimates = [
-        estimate(name, bench.printers[name], probes, len(pictures))
+        estimate(name, bench.printers[name], probes, len(picts) - len(files), files)
         for name in bench.chosen(printers)
     ]
     if as_json:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pytest
 
+from inkproof.fixtures.printers.probe import PrinterProbe
 from inkproof.fixtures.probe import Probe
 from inkproof.harness.errors import BenchError, InputError
 from inkproof.lab.bench.file import load_bench
@@ -14,6 +15,7 @@ from inkproof.lab.plugin.capabilities import lack
 from inkproof.lab.plugin.printer import BenchPrinter
 from inkproof.lab.plugin.terminal import TerminalAttendant
 from inkproof.lab.report import write_report
+from inkproof.lab.runs.direct import concerns, printer_of
 from inkproof.lab.runs.estimate import estimate
 from inkproof.lab.runs.planning import target_of
 from inkproof.lab.runs.runner import Runner, start_run
@@ -75,9 +77,14 @@ class BenchSession:
             shipped = [item for item in items if item.path.resolve().is_relative_to(_SUITE)]
             own = [item for item in items if item not in set(shipped)]
             items[:] = own if any(_parameter(item, _FIXTURE) for item in own) else shipped
+        items[:] = filter(self._concerns, items)
         for item in items:
             if (name := _parameter(item, _FIXTURE)) and (reason := self._lack(item, name)):
                 item.add_marker(pytest.mark.skip(reason=f"{name}: {reason}"))
+
+    def _concerns(self, item: pytest.Item) -> bool:
+        name, probe = _parameter(item, _FIXTURE), _probe_of(item)
+        return not (name and probe) or concerns(probe, self._bench.printers[name])
 
     def _lack(self, item: pytest.Item, name: str) -> str | None:
         entry, probe = self._bench.printers[name], _parameter(item, "probe")
@@ -86,7 +93,9 @@ class BenchSession:
             reasons = [lack(entry, need) for need in needs]
         except InputError as error:
             raise pytest.UsageError(f"{item.nodeid}: {error}") from None
-        if isinstance(probe, Probe):
+        if isinstance(probe, PrinterProbe):
+            reasons.append(probe.lacks(printer_of(entry)))
+        elif isinstance(probe, Probe):
             reasons.append(probe.needs(target_of(entry)))
         return next(filter(None, reasons), None)
 
@@ -120,12 +129,13 @@ class BenchSession:
             )
         printer = self._printers[name]
         printer._test_name, printer._proofs = item.name, []
+        driven = not isinstance(_probe_of(item), PrinterProbe)
         item.user_properties += {
             "printer": name,
             "printer_model": entry.printer_model.name,
             "serial_number": entry.serial_number,
-            "driver": entry.driver_model.name,
-            "evidence_driver": entry.driver_evidence,
+            "driver": entry.driver_model.name if driven else "none",
+            "evidence_driver": entry.driver_evidence if driven else "none",
             "evidence_printer": "hardware" if entry.is_hardware else "virtual",
             "evidence_scan": self._bench.scanner.evidence,
         }.items()

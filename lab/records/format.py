@@ -45,9 +45,13 @@ class Evidence(_Part):
     scan: ScanKind | None = None
 
     @property
+    def real_paper(self) -> bool:
+        return self.printer == "hardware" and self.scan in ("scanner", "file")
+
+    @property
     def claim(self) -> str:
         """All that a run with this evidence shows."""
-        real_paper = self.printer == "hardware" and self.scan in ("scanner", "file")
+        real_paper = self.real_paper
         if self.driver == "macintosh":
             shown = "what Apple's driver does with the comments"
             return f"This shows {shown}" + (", on paper." if real_paper else ". No paper was read.")
@@ -94,6 +98,10 @@ class Result(_Part):
     """One probe on one printer. No judgement is ever removed.
 
     The operator's last judgement stands unless it withdraws, and otherwise the judge's last.
+
+    `about` is `driver` for a picture. No driver has a part in the others: `language` for the
+    printer's commands, `device` for its own figures, `assumption` for rival readings of either,
+    and `page` for a page of a ready job, which has no marks.
     """
 
     probe: str
@@ -101,6 +109,7 @@ class Result(_Part):
     comments: list[int] = []
     source: str = ""
     visible: bool = True
+    about: str = "driver"
     expected: str
     box: Edges
     skipped: str | None = None
@@ -209,6 +218,10 @@ class Job(_Part):
     sheets: list[Sheet]
     warnings: list[str] = []
     attempts: list[Attempt] = []
+
+    @property
+    def through_driver(self) -> bool:
+        return all(one.about == "driver" for sheet in self.sheets for one in sheet.results)
 
     @property
     def printed(self) -> bool:

@@ -9,6 +9,8 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
+from inkproof.fixtures.printers.extent import Extent
+from inkproof.fixtures.printers.probe import PrinterOutcome, is_pictured, is_rival
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Box
 from inkproof.harness.judge import measures
@@ -25,6 +27,7 @@ _GAUGES: dict[str, type[Gauge]] = {
     "angle": measures.Angle,
     "thickness": measures.Thickness,
     "dashing": measures.Dashing,
+    "extent": Extent,
 }
 _GAUGE_NAMES = {gauge: name for name, gauge in _GAUGES.items()}
 
@@ -43,6 +46,8 @@ class _Outcome(BaseModel):
     signs: list[_Measure]
     measures: list[_Measure]
     failure: str | None
+    pictured: bool = True
+    rival: bool = False
 
 
 class _Probe(BaseModel):
@@ -60,7 +65,8 @@ def write_key(key: Key) -> bytes:
                 corner=corner, outcomes={name: _stored(o) for name, o in outcomes.items()}
             )
             for probe, (corner, outcomes) in key.items()
-        }
+        },
+        exclude_defaults=True,
     )
 
 
@@ -94,6 +100,8 @@ def _stored(outcome: Outcome) -> _Outcome:
         signs=[*map(stored, outcome.signs)],
         measures=[*map(stored, outcome.measures)],
         failure=outcome.failure,
+        pictured=is_pictured(outcome),
+        rival=is_rival(outcome),
     )
 
 
@@ -103,4 +111,6 @@ def _outcome(stored: _Outcome) -> Outcome:
         return Measure(one.name, gauge(one.box, **one.options), one.low, one.high)
 
     signs, measured = tuple(map(measure, stored.signs)), tuple(map(measure, stored.measures))
-    return Outcome(stored.looks, signs, measured, stored.failure)
+    if stored.pictured and not stored.rival:
+        return Outcome(stored.looks, signs, measured, stored.failure)
+    return PrinterOutcome(stored.looks, signs, measured, None, stored.pictured, stored.rival)

@@ -34,11 +34,17 @@ class Estimate:
 
 
 def estimate(
-    name: str, entry: PrinterEntry, probes: Sequence[Probe], pictures: int = 0
+    name: str,
+    entry: PrinterEntry,
+    probes: Sequence[Probe],
+    pictures: int = 0,
+    files: Sequence[Path] = (),
 ) -> Estimate:
-    """`pictures` counts sheets that are not drawn yet."""
+    """`pictures` counts sheets that are not drawn yet. `files` are ready jobs and documents."""
     with TemporaryDirectory(prefix="inkproof-") as place, new_run(Path(place)) as folder:
-        jobs = [job for job in Planner(folder, name, entry).add_probes(probes) if job.file]
+        planner = Planner(folder, name, entry)
+        jobs = [job for job in planner.add_probes(probes) if job.file]
+        jobs += map(planner.direct.add_file, files)
         sizes = [len(folder.read(job.file)) for job in jobs if job.file]
     model = entry.printer_model
     page = family_of(model).page_seconds

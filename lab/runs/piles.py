@@ -13,6 +13,7 @@ from inkproof.harness.page import Page
 from inkproof.harness.scan.files import load_scans
 from inkproof.lab.records.folder import RunFolder, find_runs, open_run, read_run
 from inkproof.lab.records.format import ScanKind
+from inkproof.lab.runs import whole_pages
 from inkproof.lab.runs.judging import JUDGES, SheetRef, encoded, judge_scan, sheets_of
 
 _KEPT_AS_THEY_ARE = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
@@ -48,6 +49,17 @@ class OpenRuns(ExitStack):
             self.folders.append(folder)
         return sheets_of(folder).get(code) if folder else None
 
+    def uncoded(self) -> list[SheetRef]:
+        """The pages of ready jobs that still wait for a scan, from the newest run back."""
+        codes = []
+        for path in reversed(self._paths):
+            with suppress(InputError):
+                sheets = [sheet for unit in read_run(path).run.units for sheet in unit.sheets()]
+                codes += [
+                    one.code for one in sheets if one.awaited and whole_pages.is_whole_page(one)
+                ]
+        return [*filter(None, map(self.sheet, codes))]
+
     def _path_of(self, run_id: str) -> Path | None:
         # A folder's name ends in its run's ID, unless someone has renamed it.
         for path in sorted(self._paths, key=lambda path: not path.name.endswith(run_id)):
@@ -61,11 +73,17 @@ def judge_pile(
     paths: Iterable[Path],
     find: Callable[[str], SheetRef | None],
     kind: ScanKind = "file",
+    *,
+    uncoded: Callable[[], Iterable[SheetRef]] = tuple,
     unwanted: str = "is of no run here",
     load: Load = lambda path: (load_scans(path), False),
 ) -> Sorted:
-    """Judges on every core. A file is read only when a judge is free, which bounds the memory."""
+    """Judges on every core. A file is read only when a judge is free, which bounds the memory.
+
+    A page with no code is looked for among the `uncoded`, by its content.
+    """
     sorter = _Sorter(find, kind, unwanted)
+    sorter.uncoded = uncoded
     free = threading.Semaphore(JUDGES + 1)
     with ThreadPoolExecutor(JUDGES) as judges:
         working = []
@@ -86,8 +104,17 @@ class _Sorter:
     ) -> None:
         self.pile = Sorted()
         self._find, self._kind, self._unwanted = find, kind, unwanted
+        self.uncoded: Callable[[], Iterable[SheetRef]] = tuple
         self._finding = threading.Lock()
         self._turns: dict[str, threading.Lock] = {}
+
+    def _judge_uncoded(self, page: Page, source: str, kind: ScanKind) -> bool:
+        # One at a time, so that two like pages are not both taken for the first.
+        with self._finding:
+            if found := whole_pages.likest(self.uncoded(), page):
+                whole_pages.keep(*found, encoded(page, "PNG"), ".png", kind, source)
+                self.pile.judged.append(found[0].sheet.code)
+        return found is not None
 
     def pages(
         self, paths: Iterable[Path], load: Load
@@ -112,6 +139,8 @@ class _Sorter:
         with self._finding:
             ref = self._find(code) if code else None
             turn = self._turns.setdefault(code or "", threading.Lock())
+        if ref is None and self._judge_uncoded(page, source, kind):
+            return
         if ref is None:
             why = f"sheet {code} {self._unwanted}" if code else "no sheet's code can be read"
             self.pile.strangers.append(f"{source}: {why}")

@@ -28,6 +28,7 @@ from inkproof.lab.printing.picture_jobs import check_one_sheet, make_job, setup_
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import Key, write_key
+from inkproof.lab.runs.direct import DirectPlanner, through_driver
 
 _PICTURE_AREA = CONTENT.inset(4, 4)
 _LIBRARIES = ("inkproof", "numpy", "opencv-python-headless", "pillow", "pyserial")
@@ -64,8 +65,12 @@ class Planner:
         self._entry = entry
         found = next((unit for unit in folder.run.units if unit.name == name), None)
         self.unit = found or self._new_unit(name)
+        self.direct = DirectPlanner(folder, self.unit, entry)
 
     def add_probes(self, probes: Sequence[Probe]) -> list[record.Job]:
+        return self._add_pictured(through_driver(probes)) + self.direct.add_probes(probes)
+
+    def _add_pictured(self, probes: Sequence[Probe]) -> list[record.Job]:
         target = target_of(self._entry)
         lacks = {probe.name: probe.needs(target) for probe in probes}
         if len(lacks) < len(probes):
@@ -197,6 +202,7 @@ class Planner:
         if entry.macintosh and file:
             job.disk = self._folder.add(f"disks/{code}.dsk", job_disk(document, resources))
         self.unit.jobs.append(job)
+        self.unit.evidence.driver = entry.driver_evidence
         return job
 
     def _store(self, draft: _Draft) -> record.Sheet:

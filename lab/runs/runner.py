@@ -10,7 +10,7 @@ from inkproof.harness.errors import BenchError, InputError
 from inkproof.lab.bench.file import SIMULATED, Bench
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder, new_run
-from inkproof.lab.runs import scanning
+from inkproof.lab.runs import scanning, whole_pages
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.judging import JUDGES, SheetRef, encoded
 from inkproof.lab.runs.misdrawing import misdrawn
@@ -90,7 +90,7 @@ class Runner:
                 self._check_stop()
                 codes = ", ".join(sheet.code for sheet in job.sheets)
                 self._attendant.tell(f"{unit.name}: printing {codes}")
-                for warning in job.warnings if job.sheets[0].pictures[1:] else ():
+                for warning in job.warnings if len(job.sheets[0].pictures) != 1 else ():
                     self._attendant.tell(f"warning: {job.sheets[0].results[0].probe}: {warning}")
                 try:
                     sender.send(job, self._check_stop)
@@ -132,7 +132,8 @@ class Runner:
                 self.folder.add(f"paper/{sheet.code}.png", encoded(paper, "PNG"))
             elif sheet.results and not self._stop.is_set():
                 ref = SheetRef(self.folder, unit, job, sheet)
-                scans.append(judging.submit(scanning.scan_simulated, ref, paper, scanner))
+                judge = whole_pages if whole_pages.is_whole_page(sheet) else scanning
+                scans.append(judging.submit(judge.scan_simulated, ref, paper, scanner))
         return scans
 
     def _check_stop(self) -> None:

@@ -116,7 +116,13 @@ class _Collector:
 
     def _judge(self, paths: list[Path], kind: ScanKind) -> bool:
         wanted = self.wanted()
-        pile = judge_pile(paths, wanted.get, kind, unwanted="is not one that this run waits for")
+        pile = judge_pile(
+            paths,
+            wanted.get,
+            kind,
+            uncoded=wanted.values,
+            unwanted="is not one that this run waits for",
+        )
         for message in (*pile.strangers, *pile.unreadable):
             self._attendant.tell(message)
         for code in pile.judged:

@@ -34,7 +34,7 @@ class Sender:
         self._uri = entry.uri
         self._station: Station | None = None
         self._macintosh = RunMacintosh(unit.name, entry) if unit.runner else None
-        if self._macintosh:
+        if self._macintosh and any(job.disk for job in unit.jobs):
             self._macintosh.check_is_that_of(unit)
 
     def open(self, stack: ExitStack) -> None:
@@ -75,7 +75,7 @@ class Sender:
 
     def send(self, job: record.Job, check_stop: Callable[[], None]) -> None:
         """Raises BenchError, after recording it, if the printer or its link fails."""
-        if self._macintosh and job.model_file is None:
+        if self._macintosh and job.disk and job.model_file is None:
             self._macintosh.make_jobs(self._folder, self._unmade_from(job), check_stop)
         assert job.file is not None
         folder, entry, code = self._folder, self._entry, job.sheets[0].code

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from inkproof.fixtures.printers.probe import is_pictured, is_rival
 from inkproof.harness.judge.compare import Difference
 from inkproof.harness.judge.ink import InkMap
 from inkproof.harness.judge.outcomes import Outcome, Reading, outcome_seen, take
@@ -20,6 +21,7 @@ def judge_probe(
     """`doubt` is why the scan cannot be trusted here, and `ailment` what ails the printer."""
     seen = outcome_seen(outcomes, scanned, corner)
     wanted = outcomes[expected]
+    differences = differences if is_pictured(wanted) else ()
     # The signs matter to a reader only when they are what went wrong, or all that there is.
     shown = (
         wanted.measures if seen == expected and wanted.measures else wanted.signs + wanted.measures
@@ -30,6 +32,8 @@ def judge_probe(
     if ailment and verdict != "match" and seen in (None, expected):
         # A tired printer is not a wrong one.
         verdict, reason = "inconclusive", ailment
+    if verdict == "match" and is_rival(wanted):
+        reason = f"the paper shows {seen!r} ({wanted.looks}), as inkproof assumes"
     return Judgement(
         verdict=verdict, reason=reason, outcome=seen, measures=measures, regions=regions
     )
@@ -52,7 +56,8 @@ def _weigh(
         # Outcomes look so unlike each other that a poor scan does not turn one into another.
         return "differs", (
             f"the paper shows {seen!r} ({outcomes[seen].looks}), "
-            f"not {expected!r} ({outcomes[expected].looks})"
+            f"{'where inkproof assumes' if is_rival(outcomes[seen]) else 'not'} "
+            f"{expected!r} ({outcomes[expected].looks})"
         )
     if doubt is not None:
         return "inconclusive", doubt

@@ -6,13 +6,14 @@ from contextlib import closing
 from pathlib import Path
 
 from inkproof.fixtures import catalogue
+from inkproof.fixtures.printers.catalogue import ALL_PROBES
 from inkproof.fixtures.probe import Probe
 from inkproof.harness.errors import InputError
-from inkproof.harness.quickdraw import load_picture
 from inkproof.lab.bench.file import Bench
 from inkproof.lab.records.folder import RunFolder, open_run
 from inkproof.lab.records.format import Request
 from inkproof.lab.runs.attendant import Attendant
+from inkproof.lab.runs.direct import picture_in
 from inkproof.lab.runs.runner import Runner, start_run
 
 
@@ -26,7 +27,7 @@ def run_bench(
     picts: Sequence[Path] = (),
     resources: Path | None = None,
 ) -> RunFolder:
-    """The catalogue is printed unless pictures are given. With `select`, both are."""
+    """The catalogue is printed unless files are given. With `select`, both are."""
     names = bench.chosen(printers)
     request = Request(
         printers=names,
@@ -60,18 +61,21 @@ def resume_run(
 
 
 def chosen_probes(select: str | None, picts: Sequence[object]) -> Sequence[Probe]:
-    return catalogue.select(select) if select or not picts else []
+    return catalogue.select(select, ALL_PROBES) if select or not picts else []
 
 
 def _plan(runner: Runner, names: Sequence[str], request: Request) -> None:
     probes = chosen_probes(request.select, request.pictures)
-    pictures = [(path.name, load_picture(path)) for path in map(Path, request.pictures)]
+    pictures = [(path, picture_in(path)) for path in map(Path, request.pictures)]
     resources = Path(request.resources) if request.resources else None
     with runner.planning(names) as planners:
         for planner in planners:
             planner.add_probes(probes)
-            for label, picture in pictures:
-                planner.add_picture(picture, label, resources=resources)
+            for path, picture in pictures:
+                if picture is None:
+                    planner.direct.add_file(path)
+                else:
+                    planner.add_picture(picture, path.name, resources=resources)
         runner.folder.run.request = None
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers.dialogue import Greeting
-from inkproof.harness.printers.family import DialogueMaker, Family, VirtualMaker
+from inkproof.harness.printers.family import DialogueMaker, Family, Piece, VirtualMaker
 from inkproof.harness.printers.imagewriter.models import IMAGEWRITERS, ImageWriterModel
 from inkproof.harness.printers.model import Emulation
 
@@ -29,6 +29,22 @@ class ImageWriters(Family[ImageWriterModel]):
         from inkproof.harness.printers.imagewriter.encoder import encode
 
         return encode(halftone_all(pages, model, paper), model, paper)
+
+    def encode_around(
+        self, page: Page, pieces: Sequence[Piece], model: ImageWriterModel, paper: Paper
+    ) -> bytes:
+        from inkproof.harness.printers.halftone import halftone
+        from inkproof.harness.printers.imagewriter.splicing import encode_around
+        from inkproof.harness.printers.ink import Ink
+
+        return encode_around(halftone(page, model, paper)[Ink.BLACK], pieces, model, paper)
+
+    def among_others(
+        self, job: bytes, model: ImageWriterModel, paper: Paper, *, macintosh: bool
+    ) -> bytes:
+        from inkproof.harness.printers.imagewriter.splicing import among_others
+
+        return among_others(job, model, paper, macintosh=macintosh)
 
     def emulate(
         self,

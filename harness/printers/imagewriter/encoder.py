@@ -14,7 +14,7 @@ from inkproof.harness.printers.ink import Dots, Ink
 
 # Everything that a DIP switch or an earlier job may have set. A reset would do the same, but it
 # loses the bytes that follow it.
-_PREAMBLE = b"".join(
+PREAMBLE = b"".join(
     (
         ESC + b"Z\x00\x20",  # eight data bits, first, as the next command needs them
         ESC + b"Z\xa0\x00",  # no line feed after a return or a full line
@@ -30,22 +30,22 @@ _PREAMBLE = b"".join(
     )
 )
 # Back to the power-on line spacing and seven bits, on which plain text jobs rely.
-_POSTAMBLE = ESC + b"A" + ESC + b"D\x00\x20"
+POSTAMBLE = ESC + b"A" + ESC + b"D\x00\x20"
 _RIBBON_BANDS = {Ink.BLACK: 0, Ink.YELLOW: 1, Ink.MAGENTA: 2, Ink.CYAN: 3}
-_LONGEST_FEED = 99
+LONGEST_FEED = 99
 _HEADER_SIZE = 6
 
 
 def encode(pages: Iterable[Separation], model: ImageWriterModel, paper: Paper) -> bytes:
     form_length = round(paper.height * FEEDS_AN_INCH / POINTS_PER_INCH)
     writer = _Writer(model)
-    writer.job += _PREAMBLE + ESC + b"H%04d" % form_length
+    writer.job += PREAMBLE + ESC + b"H%04d" % form_length
     if model.wires == 24:
         writer.job += ESC + b"a3"
     for page in pages:
         writer.write_page(page)
     writer.select(Ink.BLACK)
-    return bytes(writer.job + _POSTAMBLE)
+    return bytes(writer.job + POSTAMBLE)
 
 
 class _Writer:
@@ -75,7 +75,7 @@ class _Writer:
 
     def _feed(self, distance: int) -> None:
         while distance:
-            step = min(distance, _LONGEST_FEED)
+            step = min(distance, LONGEST_FEED)
             if step != self._spacing:
                 self._spacing = step
                 self.job += ESC + b"T%02d" % step

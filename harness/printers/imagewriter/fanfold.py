@@ -11,13 +11,13 @@ from inkproof.harness.printers.ink import Patch
 from inkproof.harness.printers.spool import MOST_PAGES
 
 _SKIP = FEEDS_AN_INCH // 2
-_LOADED_FOR_MACINTOSH = 130
+LOADED_FOR_MACINTOSH = 130
 """How far past the head Apple's drivers take the top edge to be, before a job and after it.
 
 They start by winding back 58 steps, to a margin of half an inch. Other hosts print from where
-the paper stands, and at most take up the slack with the `_SLACK` steps back and forth.
+the paper stands, and at most take up the slack with the `SLACK` steps back and forth.
 """
-_SLACK = 18
+SLACK = 18
 _WITHIN_REACH = 3
 """Sheets behind the head to which a job may still wind back."""
 _MOST_BYTES = 256 << 20
@@ -63,10 +63,10 @@ class Fanfold:
     def feed(self, distance: int, skip_perforation: bool) -> None:
         self.position += distance
         # The job shows how its owner loads the paper: it would not wind the top edge out again.
-        if self._fresh and self.position < self.loaded_at - _SLACK:
+        if self._fresh and self.position < self.loaded_at - SLACK:
             self._fresh = False
-            self.position += _LOADED_FOR_MACINTOSH
-            self.loaded_at += _LOADED_FOR_MACINTOSH
+            self.position += LOADED_FOR_MACINTOSH
+            self.loaded_at += LOADED_FOR_MACINTOSH
         into_gap = (self.position - self.top_of_form + _SKIP) % self.form_length
         if skip_perforation and distance > 0 and into_gap < 2 * _SKIP:
             self.position += 2 * _SKIP - into_gap

@@ -37,8 +37,14 @@ _ACCENTS = {
     "\u0327": "cedilla",
 }
 _MOUSE_TEXT = range(0xC0, 0xE0)
-_PROPORTIONAL_GAP = 5
-_PROPORTIONAL_SPACE = 8
+# The dots that each character from the space to the tilde takes in a proportional pitch, as a digit
+# of base 36. They are the ImageWriter II's, as the emulator apple2ts has them.
+_WIDTHS = (
+    "77aecgd777cc7c7ccccccccccc77ccccegfefffef9dcdhgf"
+    "dgfcefghbebcccch7ccaccacc87a8gccccacaccgccaa7ad"
+)
+_USUAL_WIDTH = 12
+_PROPORTIONAL_GAP = 4
 # The scale of each height, and the row at which it starts.
 _HEIGHTS = {"full": (2, 0), "half": (1, 6), "superscript": (1, 0), "subscript": (1, 9)}
 
@@ -57,10 +63,10 @@ def glyph(name: str, height: str, proportional: bool, fine: bool) -> Dots:
     """A character and the space after it. A `fine` one takes two passes, half a dot apart."""
     strokes = _strokes(name)
     across = [x for stroke in strokes for x, _ in stroke]
-    left, stretch, width = 0.0, 3, CELL
+    left, stretch, width = 0.0, 3.0, CELL
     if proportional:
-        left, stretch = min(across, default=0), 2
-        width = int(max(across) - left) * 2 + _PROPORTIONAL_GAP if across else _PROPORTIONAL_SPACE
+        left, width = min(across, default=0), _width(name)
+        stretch = min(3, (width - _PROPORTIONAL_GAP) / max(1, max(across, default=0) - left))
     scale, top = _HEIGHTS[height]
     step = 1 if fine or height != "full" else 2
     dots = np.zeros((ROWS, width), bool)
@@ -71,6 +77,12 @@ def glyph(name: str, height: str, proportional: bool, fine: bool) -> Dots:
             columns, rows = np.linspace(start, end, count).round().astype(int).T
             dots[rows * step, columns] = True
     return dots
+
+
+def _width(name: str) -> int:
+    """An accented letter is as wide as the plain one."""
+    place = ord(unicodedata.normalize("NFD", name)[0]) - ord(" ")
+    return int(_WIDTHS[place], 36) if len(name) == 1 and place < len(_WIDTHS) else _USUAL_WIDTH
 
 
 def _strokes(name: str) -> list[_Stroke]:

@@ -188,9 +188,10 @@ class Machine:
         self._return(feed=self._closed(settings.FEED_AFTER_RETURN))
 
     def _feed(self, command: Command) -> None:
-        self._print_line()
         if not self._set.feed_keeps_column:
-            self._x = self._set.margin
+            self._return(feed=False)
+        elif self._closed(settings.FEED_PRINTS):
+            self._print_line()
         if command.name == "\f":
             self.paper.feed_form()
         else:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from inkproof.harness.geometry import Paper
 from inkproof.harness.printers.dialogue import Greeting
-from inkproof.harness.printers.family import DialogueMaker, Family, VirtualMaker
+from inkproof.harness.printers.family import DialogueMaker, Family, Piece, VirtualMaker
 from inkproof.harness.printers.model import Emulation
 from inkproof.harness.printers.stylewriter.models import STYLEWRITERS, StyleWriterModel
 
@@ -28,6 +28,15 @@ class StyleWriters(Family[StyleWriterModel]):
         from inkproof.harness.printers.stylewriter.encoder import encode
 
         return encode(halftone_all(pages, model, paper), model, paper)
+
+    def encode_around(
+        self, page: Page, pieces: Sequence[Piece], model: StyleWriterModel, paper: Paper
+    ) -> bytes:
+        from inkproof.harness.printers.halftone import halftone
+        from inkproof.harness.printers.ink import Ink
+        from inkproof.harness.printers.stylewriter.splicing import encode_around
+
+        return encode_around(halftone(page, model, paper)[Ink.BLACK], pieces, model, paper)
 
     def emulate(
         self,

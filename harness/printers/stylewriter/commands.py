@@ -71,6 +71,10 @@ def read_command(stream: bytearray) -> bytes | None:
     return command
 
 
+def block(rows: bytes) -> bytes:
+    return BLOCK + len(rows).to_bytes(2, "little") + rows + b"\0"
+
+
 def read_band(command: bytes) -> Band:
     kind, left, top, right, bottom = RECTANGLE.unpack(command)
     if right - left + 1 < 8 or bottom < top:

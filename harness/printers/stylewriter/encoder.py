@@ -21,9 +21,8 @@ def encode(pages: Iterable[Separation], model: StyleWriterModel, paper: Paper) -
         rows = _rows(page, PLANES if colour else (Ink.BLACK,))
         kind, right = commands.COLOUR_BAND if colour else commands.BLACK_BAND, rows.shape[2] * 8 - 1
         for top, band in _bands(rows, model):
-            block = b"".join(band)
             job += commands.RECTANGLE.pack(kind, 0, top, right, top + len(band) - 1)
-            job += commands.BLOCK + len(block).to_bytes(2, "little") + block + b"\0"
+            job += commands.block(b"".join(band))
         job += commands.END_PAGE
     return bytes(job + model.job_end)
 

@@ -31,7 +31,13 @@ def pack_rows(rows: Rows) -> list[bytes]:
     return coded
 
 
-def _pack(rows: Rows) -> tuple[bytes, list[int]]:
+def pack_rows_plainly(rows: Rows) -> list[bytes]:
+    """With runs of at most half the length, and no code for a whole row."""
+    data, edges = _pack(rows, _LONGEST // 2)
+    return [data[start:end] for start, end in pairwise(edges)]
+
+
+def _pack(rows: Rows, longest: int = _LONGEST) -> tuple[bytes, list[int]]:
     """All the rows' codes end to end, and the places at which rows start or end."""
     kinds = (rows == 0) * np.uint8(_WHITE) + (rows == 0xFF) * np.uint8(_BLACK)
     # A lone 00 or FF is cheaper within a literal. Longer runs are always coded, so three FF bytes,
@@ -40,9 +46,9 @@ def _pack(rows: Rows) -> tuple[bytes, list[int]]:
     changes = np.ones(rows.shape, bool)
     changes[:, 1:] = kinds[:, 1:] != kinds[:, :-1]
     runs = np.flatnonzero(changes)
-    pieces = -(-np.diff(runs, append=rows.size) // _LONGEST)
+    pieces = -(-np.diff(runs, append=rows.size) // longest)
     nth_piece = np.arange(pieces.sum()) - np.repeat(np.cumsum(pieces) - pieces, pieces)
-    starts = np.repeat(runs, pieces) + nth_piece * _LONGEST
+    starts = np.repeat(runs, pieces) + nth_piece * longest
     counts, kind = np.diff(starts, append=rows.size), kinds.ravel()[starts]
     sizes = 1 + counts * (kind == _LITERAL)
     places = np.cumsum(sizes) - sizes

@@ -111,7 +111,7 @@ def test_a_full_line_overprints_unless_the_switch_says_feed():
         ("\n^G00x1", "byte 1: malformed command ESC G 0 0 x 1"),
         ("\r\r^G0009\x01", "byte 2: the job ends inside ESC G 0 0 0 9"),
         ("^V9999\x01", "byte 0: dots beyond the end of the line are dropped"),
-        ("^r\nx\r", "byte 4: dots above the top of the paper are dropped"),
+        ("^r" + "\n" * 7 + "x\r", "byte 10: dots above the top of the paper are dropped"),
     ],
 )
 def test_faults_are_reported_with_their_offset(text, message):

@@ -1,0 +1,88 @@
+"""Judges the pages of a ready job. They have no marks and no code, so their content tells them."""
+
+from collections.abc import Iterable
+from io import BytesIO
+
+import numpy as np
+from PIL import Image
+
+from inkproof.harness.page import Page
+from inkproof.harness.scan.simulator import simulate_scan
+from inkproof.lab.bench.file import ScannerEntry
+from inkproof.lab.reading.any_page import Comparison, compare_pages
+from inkproof.lab.records import format as record
+from inkproof.lab.runs.judging import SheetRef, encoded, expected_page
+
+_MOST_NAMED = 3
+
+
+def is_whole_page(sheet: record.Sheet) -> bool:
+    return any(result.about == "page" for result in sheet.results)
+
+
+def compared(ref: SheetRef, scan: Page) -> Comparison:
+    expected = expected_page(ref)
+    if expected is None:
+        return Comparison("inconclusive", "our emulator prints no such page to compare")
+    return compare_pages(expected, scan)
+
+
+def likest(refs: Iterable[SheetRef], scan: Page) -> tuple[SheetRef, Comparison] | None:
+    """The page that a scan is of, by the least area that differs. Those still awaited win a tie."""
+    best: tuple[float, SheetRef, Comparison] | None = None
+    pages = (ref for ref in refs if is_whole_page(ref.sheet) and ref.job.attempts)
+    for ref in sorted(pages, key=lambda ref: not ref.sheet.awaited):
+        if (comparison := compared(ref, scan)).aligned_by:
+            area = sum(one.box.width * one.box.height for one in comparison.regions)
+            if best is None or area < best[0]:
+                best = area, ref, comparison
+            if not area:
+                break
+    return best[1:] if best else None
+
+
+def scan_simulated(ref: SheetRef, paper: Page, scanner: ScannerEntry) -> None:
+    number = int(ref.sheet.code.rpartition("-")[2])
+    simulated = simulate_scan(paper, scanner.seed + number, dpi=scanner.dpi)
+    file = encoded(simulated, "JPEG")
+    scan = Page(np.asarray(Image.open(BytesIO(file))), simulated.dpi)
+    keep(ref, compared(ref, scan), file, ".jpg", "simulated", f"seed {scanner.seed}")
+
+
+def reason_for(comparison: Comparison) -> str:
+    places = [f"{one.kind} at ({one.box[0]:.0f}, {one.box[1]:.0f})" for one in comparison.regions]
+    if len(places) > _MOST_NAMED:
+        places[_MOST_NAMED:] = [f"{len(places) - _MOST_NAMED} more places differ"]
+    if comparison.verdict != "differs" or comparison.alignment is None:
+        return comparison.reason or ""
+    return "; ".join(places)
+
+
+def keep(
+    ref: SheetRef,
+    comparison: Comparison,
+    file: bytes,
+    ending: str,
+    kind: record.ScanKind,
+    source: str,
+) -> None:
+    """Adds a scan and its verdict to the run."""
+    folder, unit, _, sheet = ref
+    stem, reason = f"{sheet.code}-{len(sheet.scans) + 1}", reason_for(comparison)
+    scan = record.Scan(kind=kind, file=folder.add(f"scans/{stem}{ending}", file), source=source)
+    scan.problem = None if comparison.aligned_by else reason
+    regions = [
+        record.Region(box=tuple(np.round(one.box, 1).tolist()), kind=str(one.kind))
+        for one in comparison.regions
+    ]
+    judgement = record.Judgement(
+        verdict=comparison.verdict, reason=reason, regions=regions, scan=scan.file
+    )
+    judgement.outcome = "printed" if comparison.aligned_by else None
+    if comparison.verdict != "match" and (picture := comparison.picture()):
+        judgement.difference = folder.add(f"differences/{stem}-1.png", encoded(picture, "PNG"))
+    with folder.changing():
+        sheet.scans.append(scan)
+        if unit.evidence.scan != "simulated":
+            unit.evidence.scan = kind
+        sheet.results[0].judgements.append(judgement)

@@ -36,10 +36,12 @@ class Score:
     verdict: Status
     reason: str = ""
     difference: str | None = None
+    question: str = ""
 
     @classmethod
     def of(cls, ref: SheetRef, result: Result, verdict: Status, reason: str = "") -> "Score":
-        return cls(ref.unit.name, ref.sheet.code, result.probe, result.comments, verdict, reason)
+        names = ref.unit.name, ref.sheet.code, result.probe
+        return cls(*names, result.comments, verdict, reason, question=result.question)
 
 
 def usable_scan(sheet: Sheet) -> Scan | None:

@@ -18,6 +18,12 @@ def make_run(place, select, *more, bench=None):
     return read_run(place / "runs").path
 
 
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    (tmp_path / "cwd").mkdir()
+    monkeypatch.chdir(tmp_path / "cwd")
+
+
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     return make_run(tmp_path_factory.mktemp("run"), "dashed-line or cm-icc-profile or bits-modes")

@@ -80,7 +80,8 @@ class VirtualImageWriter(RasterDevice):
         machine = self._machine
         ends_question, self._just_asked = self._just_asked and data == CR, False
         if name == "?" and not self._mid_job:
-            self._tear_off(everything=True)
+            if machine.paper.marked:
+                self._tear_off(everything=True)
             self._end_job(is_query=not self._job_pages)
             self._record(SELF_ID)
             self._end_job(is_query=True)

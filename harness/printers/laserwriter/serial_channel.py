@@ -14,6 +14,7 @@ SEVEN_BITS = bytes(range(128)) * 2
 """For `bytes.translate`. Both ends ignore the eighth bit, which may be parity."""
 
 UNSENDABLE = re.compile(rb"[\x03\x04\x11\x13\x14\x80-\xff]")
+_EIGHT_BITS = re.compile(rb"[\x80-\xff]")
 _LASTING = {b"exitserver", b"startjob", b"setsystemparams", b"setdevparams"}
 
 
@@ -26,10 +27,10 @@ def unframed(job: bytes) -> bytes:
 def sendable(job: bytes) -> bytes:
     """Refuses a job that the line would corrupt, or that would change the printer for good.
 
-    A comment loses nothing by having such bytes blanked out.
+    A comment loses nothing by having its accents and signs blanked out.
     """
-    if UNSENDABLE.search(job):
-        job = with_plain_text(job, UNSENDABLE, strings=False)
+    if not job.isascii():
+        job = with_plain_text(job, _EIGHT_BITS, strings=False)
     if found := UNSENDABLE.search(job):
         raise InputError(
             f"the job has byte 0x{found[0].hex()} at offset {found.start()}, which a LaserWriter's "

@@ -130,3 +130,9 @@ def test_its_job_is_printed_without_the_fast_mode_that_it_asks_for():
 )
 def test_a_name_is_whole_with_its_return_and_the_1200s_without(reply, name):
     assert read_identity(reply) == name
+
+
+def test_a_question_before_anything_is_printed_leaves_the_paper_where_it_is():
+    device, _ = plugged_in("imagewriter-ii")
+    Cable(device).turn(b"\n" * 12 + b"\x1b?\r\x1bG0001\xff\r\f")
+    assert top_and_bottom(*device.tray.take())[0] == pytest.approx(144, abs=1)

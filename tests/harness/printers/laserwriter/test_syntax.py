@@ -48,4 +48,4 @@ def test_a_jobs_name_holds_nothing_that_would_break_a_status_line():
 
 
 def test_a_copyright_sign_in_a_comment_does_not_keep_a_job_off_a_serial_line():
-    assert sendable(b"%% \xa9 (\r(%) show % \x04\n") == b"%% ? (\r(%) show % ?\n"
+    assert sendable(b"%% \xa9 (\r(%) show % \xff\n") == b"%% ? (\r(%) show % ?\n"

@@ -24,11 +24,12 @@ class Family(NamedTuple):
     """Printer fonts for plain, bold, italic and both, or one alone.
 
     `stretch` is how much wider the screen font runs. Apple's bitmap fonts are not ours to
-    measure, so it is an estimate.
+    measure, so it is an estimate. The LaserWriter drivers print it `enlarged` by some factor.
     """
 
     faces: tuple[str, ...]
     stretch: float = 1.0
+    enlarged: float = 1.0
 
 
 def _faces(stem: str, plain: str, bold: str, italic: str) -> tuple[str, ...]:
@@ -54,9 +55,9 @@ _FAMILIES = {
     "helvetica narrow": Family(_NARROW),
     "zapf chancery": Family(("ZapfChancery-MediumItalic",)),
     "zapf dingbats": Family(("ZapfDingbats",)),
-    "new york": Family(_TIMES, 1.15),
-    "geneva": Family(_HELVETICA, 1.06),
-    "monaco": Family(_COURIER),
+    "new york": Family(_TIMES, 1.15, 1.087),
+    "geneva": Family(_HELVETICA, 1.06, 1.04),
+    "monaco": Family(_COURIER, 1, 1.2),
     "chicago": Family(2 * _HELVETICA[1:2] + 2 * _HELVETICA[3:], 1.06),
 }
 _SAME_WIDTHS = {
@@ -70,6 +71,9 @@ _SAME_WIDTHS = {
 }
 # Bitmap fonts whose pitch is not the outline's, rounded.
 _SCREEN_PITCH = {("monaco", 9): 6}
+_SCREEN_SPACE = {("helvetica", 10): 2}
+_COURIER_PITCH = 0.6
+_SPACE = 32
 
 
 class Face(NamedTuple):
@@ -77,9 +81,19 @@ class Face(NamedTuple):
     style: Style  # what is left to synthesise
     family: str
     stretch: float
+    plain: str  # the font that the screen's is made from
+    smeared: bool  # the screen makes this bold face by adding a pixel to the plain one
 
     def screen_widths(self, size: float, *, fractional: bool) -> list[float]:
-        return _screen_widths(self.font, self.family, size * self.stretch, fractional)
+        if fractional:
+            return _exact_widths(self.font, size * self.stretch)
+        return _whole_widths(self.plain, self.family, size * self.stretch, self.smeared)
+
+    def enlarged(self, size: float, *, whole_pitch: bool) -> float:
+        """The factor by which the LaserWriter drivers change this size."""
+        if whole_pitch and self.family == "courier" and size * _COURIER_PITCH >= 1:
+            return round(size * _COURIER_PITCH) / _COURIER_PITCH / size
+        return _FAMILIES[self.family].enlarged if self.family in _FAMILIES else 1
 
 
 def is_known(name: str) -> bool:
@@ -90,13 +104,13 @@ def is_known(name: str) -> bool:
 def choose_face(name: str, style: Style, available: frozenset[str] | None) -> Face:
     """Helvetica stands in for an unknown font, and it or Times for one that the printer lacks."""
     key = _SAME_WIDTHS.get(name.lower(), name.lower())
-    faces, stretch = _FAMILIES.get(key, _FAMILIES["helvetica"])
+    faces, stretch, _ = _FAMILIES.get(key, _FAMILIES["helvetica"])
     if available is not None and faces[0] not in available:
         faces = _HELVETICA if faces[0].startswith(("Helvetica", "AvantGarde")) else _TIMES
     if len(faces) == 1:
-        return Face(faces[0], style, key, stretch)
+        return Face(faces[0], style, key, stretch, faces[0], smeared=False)
     drawn = style & (Style.BOLD | Style.ITALIC)
-    return Face(faces[drawn], style ^ drawn, key, stretch)
+    return Face(faces[drawn], style ^ drawn, key, stretch, faces[0], Style.BOLD in style)
 
 
 def printer_fonts() -> list[str]:
@@ -124,9 +138,14 @@ def _metrics() -> _Metrics:
 
 
 @lru_cache(maxsize=256)
-def _screen_widths(font: str, family: str, size: float, fractional: bool) -> list[float]:
-    exact = [width * size / 1000 for width in widths(font)]
-    if fractional:
-        return exact
-    pitch = _SCREEN_PITCH.get((family, round(size)))
-    return [width and (pitch or int(width + 0.5)) for width in exact]
+def _exact_widths(font: str, size: float) -> list[float]:
+    return [width * size / 1000 for width in widths(font)]
+
+
+@lru_cache(maxsize=256)
+def _whole_widths(font: str, family: str, size: float, smeared: bool) -> list[float]:
+    key = family, round(size)
+    pitch = _SCREEN_PITCH.get(key)
+    whole = [width and (pitch or int(width + 0.5)) for width in _exact_widths(font, size)]
+    whole[_SPACE] = _SCREEN_SPACE.get(key, whole[_SPACE])
+    return [width + smeared for width in whole]

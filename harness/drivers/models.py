@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Literal
 
 from inkproof.harness.errors import InputError
@@ -9,6 +10,24 @@ from inkproof.harness.geometry import Box, Paper
 from inkproof.harness.quickdraw.comments import Kind
 
 Margins = tuple[float, float, float, float]  # left, top, right, bottom
+
+
+class Habit(Enum):
+    """What a driver was seen to do, and Appendix B does not say."""
+
+    GATHERS_LINES = auto()  # between StringBegin and StringEnd too
+    ENLARGES_SUBSTITUTES = auto()  # the printer font is not of the size that was asked for
+    WHOLE_PITCH = auto()  # Courier is resized to a pitch of whole points
+    DRAWS_IGNORED_LINES = auto()  # PolyIgnore acts only in a smoothed polygon
+    CURVES_AS_DRAWN = auto()  # a curve has its lines' pen, and is filled if a region follows
+    RECORD_CLOSES = auto()  # PolySmooth undoes a PolyClose before it
+    UNSIGNED_OFFSET = auto()  # a dash offset of -5 is one of 251
+    COLOUR_PATTERNS = auto()  # though it writes PostScript
+    TURNS_ONLY = auto()  # it needs TextCenter, does not justify, and loses flipped text
+    DROPS_CODE_TEXT = auto()  # text after TextIsPostScript is neither run nor printed
+    HAIRLINE_PEN = auto()  # a pen of 1 pt is one dot
+    PLAIN_PATTERNS = auto()  # a colour pattern prints as its black and white version
+    NO_NOT_COPY = auto()  # with Color QuickDraw, bits in notSrcCopy are copied
 
 
 @dataclass(frozen=True)
@@ -27,7 +46,10 @@ class DriverModel:
     # pens. "accumulates" and "replaces" speak of one factor for all pens.
     line_width: Literal["pen", "accumulates", "replaces"] = "replaces"
     # How a line's layout error is shared. "weights": a space takes ten parts more than a letter.
-    layout: Literal["weights", "80/20"] = "80/20"
+    # "light weights": eight more. "spaces": they take all of it.
+    layout: Literal["weights", "light weights", "80/20", "spaces"] = "80/20"
+    habits: frozenset[Habit] = frozenset()
+    observed: tuple[str, ...] = ()  # the drivers that it is held to; none if it rests on documents
 
     @property
     def magic_pen(self) -> bool:
@@ -37,7 +59,7 @@ class DriverModel:
     @property
     def gathers_lines(self) -> bool:
         """Whether strings that follow on from each other are laid out as one line."""
-        return self.postscript and self.machine == "macintosh"
+        return self.magic_pen or Habit.GATHERS_LINES in self.habits
 
     def page_rect(self, paper: Paper) -> Box:
         """Where on the paper an application may draw."""
@@ -46,11 +68,16 @@ class DriverModel:
 
 
 _MACINTOSH = frozenset(kind for kind in Kind if kind <= Kind.CMComment)
+_COLORSYNC = frozenset(kind for kind in _MACINTOSH if kind >= Kind.CMBeginProfile)
 _LAYOUT = frozenset({Kind.LineLayoutOff, Kind.LineLayoutOn})
 _TEXT_ROTATION = frozenset({Kind.TextBegin, Kind.TextCenter, Kind.TextEnd})
 _IIGS_POSTSCRIPT = frozenset(map(Kind, range(Kind.PostScriptBegin, Kind.TextIsPostScript + 1)))
 _IIGS_COLOUR = frozenset({Kind.FillColorTable, Kind.ChangeSCBs})
 _NONE: frozenset[Kind] = frozenset()
+_ANY_LASERWRITER = frozenset(
+    {Habit.GATHERS_LINES, Habit.ENLARGES_SUBSTITUTES, Habit.DRAWS_IGNORED_LINES}
+)
+_DOT_MATRIX = frozenset({Habit.HAIRLINE_PEN, Habit.PLAIN_PATTERNS, Habit.NO_NOT_COPY})
 
 _LASERWRITER: dict[str, Margins] = {"letter": (30, 31, 30, 31), "a4": (29, 30, 28, 31)}
 _IMAGEWRITER: dict[str, Margins] = {"letter": (18, 36, 18, 4), "a4": (10, 36, 9, 6)}
@@ -60,13 +87,27 @@ _STYLEWRITER: dict[str, Margins] = {"letter": (18, 18, 22, 24)}
 _MODELS = (
     DriverModel(
         "laserwriter",
-        "PostScript, as Laser Prep does it",
-        _MACINTOSH,
+        "LaserWriter 5.2 and 7.0, with Laser Prep",
+        _MACINTOSH - _COLORSYNC - {Kind.PolyClose},
         (300, 300),
         _LASERWRITER,
         postscript=True,
         line_width="pen",
         layout="weights",
+        habits=_ANY_LASERWRITER | {Habit.WHOLE_PITCH, Habit.CURVES_AS_DRAWN},
+        observed=("LaserWriter 5.2", "LaserWriter 7.0"),
+    ),
+    DriverModel(
+        "laserwriter-8",
+        "LaserWriter 8.3.4",
+        _MACINTOSH - _COLORSYNC - {Kind.ResourcePS},
+        (300, 300),
+        _LASERWRITER | {"letter": (31, 31, 29, 31)},
+        postscript=True,
+        layout="weights",
+        habits=_ANY_LASERWRITER
+        | {Habit.RECORD_CLOSES, Habit.UNSIGNED_OFFSET, Habit.COLOUR_PATTERNS},
+        observed=("LaserWriter 8.3.4",),
     ),
     DriverModel(
         "laserwriter-appendix-b",
@@ -85,8 +126,36 @@ _MODELS = (
         _QUICKDRAW_LASER,
     ),
     DriverModel("laserwriter-ls", "Personal LaserWriter LS", _NONE, (300, 300), _QUICKDRAW_LASER),
-    DriverModel("imagewriter", "ImageWriter I and II", _NONE, (160, 144), _IMAGEWRITER),
-    DriverModel("imagewriter-lq", "ImageWriter LQ", _LAYOUT, (320, 216), _IMAGEWRITER),
+    DriverModel(
+        "imagewriter",
+        "ImageWriter 2.7 and 7.0.1, for the ImageWriter I and II",
+        _NONE,
+        (160, 144),
+        _IMAGEWRITER,
+        layout="spaces",
+        habits=_DOT_MATRIX,
+        observed=("AppleTalk ImageWriter 2.7", "ImageWriter 2.7", "ImageWriter 7.0.1"),
+    ),
+    DriverModel(
+        "imagewriter-lq",
+        "ImageWriter LQ 2.0 and 7.0",
+        _LAYOUT,
+        (320, 216),
+        _IMAGEWRITER,
+        layout="weights",
+        habits=_DOT_MATRIX | {Habit.GATHERS_LINES},
+        observed=("LQ AppleTalk Imagewriter 2.0", "LQ ImageWriter 2.0", "LQ ImageWriter 7.0"),
+    ),
+    DriverModel(
+        "stylewriter-2.1",
+        "StyleWriter 1200, version 2.1.1",
+        _LAYOUT | _TEXT_ROTATION | {Kind.SetLineWidth},
+        (360, 360),
+        _STYLEWRITER,
+        layout="light weights",
+        habits=frozenset({Habit.TURNS_ONLY, Habit.DROPS_CODE_TEXT}),
+        observed=("StyleWriter 1200 2.1.1",),
+    ),
     DriverModel("stylewriter-7.1", "StyleWriter, before 7.2", _LAYOUT, (360, 360), _STYLEWRITER),
     DriverModel("stylewriter", "StyleWriter, after 7.2", _NONE, (360, 360), _STYLEWRITER),
     DriverModel(

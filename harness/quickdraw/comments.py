@@ -159,7 +159,7 @@ class Centre:
 
 @dataclass(frozen=True, slots=True)
 class ClientLayout:
-    """How the layout error of the next `count` characters is shared out."""
+    """The points added after the major glyph, and after every one, for `count` characters."""
 
     count: int
     major_share: float

@@ -1,6 +1,9 @@
 """The comments that change how later drawing looks: dashes, widths, grey, rotation and forms."""
 
+from dataclasses import replace
+
 from inkproof.harness.drivers.device import XY
+from inkproof.harness.drivers.models import Habit
 from inkproof.harness.drivers.player.curves import turning
 from inkproof.harness.drivers.player.stage import Handlers, Stage
 from inkproof.harness.errors import InputError
@@ -33,6 +36,8 @@ class Effects:
             self._end_rotation()
 
     def _start_dashes(self, dashes: Dashes) -> None:
+        if Habit.UNSIGNED_OFFSET in self._stage.model.habits:
+            dashes = replace(dashes, offset=dashes.offset % 256)
         # PostScript refuses a pattern whose lengths are all zero.
         self._stage.dashes = dashes if any(dashes.lengths) else None
 
@@ -53,7 +58,7 @@ class Effects:
             raise InputError(f"rotations are nested past the limit of {MAX_NESTING}")
         stage = self._stage
         (x, y), (dx, dy) = stage.pen_at, self._centre_offset
-        stage.device.clip(stage.clip)
+        stage.send_state()
         stage.postscript.begin_transform(turning(rotation.angle, rotation.flip, (x + dx, y + dy)))
         self._centre_offset = (0, 0)
         self._rotations += 1

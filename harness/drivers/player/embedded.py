@@ -48,7 +48,7 @@ class EmbeddedPostScript:
 
     def _prepare(self) -> None:
         stage = self._stage
-        stage.device.clip(stage.clip)
+        stage.send_state()
         colour = stage.port.colours[ColourRole.FOREGROUND]
         stage.postscript.prepare_for_code(stage.pen_at, colour, pen_moved=stage.pen_moved)
         stage.pen_moved = False

@@ -4,24 +4,24 @@ from collections.abc import Iterable
 
 from inkproof.harness.drivers.device import XY, Device, Figure
 from inkproof.harness.drivers.document import Setup
-from inkproof.harness.drivers.models import DriverModel
+from inkproof.harness.drivers.models import DriverModel, Habit
 from inkproof.harness.drivers.player import quicktime
 from inkproof.harness.drivers.player.effects import Effects
 from inkproof.harness.drivers.player.embedded import EmbeddedPostScript
 from inkproof.harness.drivers.player.polygons import PolygonGatherer
-from inkproof.harness.drivers.player.port import changes_ink
 from inkproof.harness.drivers.player.stage import Handlers, Stage, Warn
 from inkproof.harness.drivers.player.text import Typesetter
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Box
 from inkproof.harness.quickdraw import operations as op
-from inkproof.harness.quickdraw.comments import Comment, RecordError
+from inkproof.harness.quickdraw.comments import Comment, Kind, RecordError
 from inkproof.harness.quickdraw.picture import Picture
 from inkproof.harness.quickdraw.pixmap import PixMap
 from inkproof.harness.quickdraw.region import Region
-from inkproof.harness.quickdraw.values import Patterns, Rect, Verb
+from inkproof.harness.quickdraw.values import Mode, Patterns, Rect, Verb
 
 _DRAWING = (op.Line, op.Shape, op.Polygon, op.RegionShape, op.Bits, op.QuickTime)
+_ROUND_CODE_TEXT = (Kind.TextIsPostScript, Kind.PostScriptEnd)
 
 
 class RefusedError(InputError):
@@ -56,6 +56,8 @@ class _Player:
         for part in (self._text, self._polygons, self._effects, self._embedded, stage.matcher):
             handlers |= part.handlers()
         self._handlers = {int(kind): handlers[kind] for kind in stage.model.honours}
+        if Habit.DROPS_CODE_TEXT in stage.model.habits:
+            self._handlers |= {int(k): handlers[k] for k in _ROUND_CODE_TEXT}
 
     def play(self, operations: Iterable[op.Operation]) -> None:
         for operation in operations:
@@ -67,7 +69,7 @@ class _Player:
                 self._change_state(operation)
             elif not self._embedded.hides_quickdraw:
                 self._text.flush()
-                self._stage.device.clip(self._stage.clip)
+                self._stage.send_state()
                 self._draw(operation)
 
     def finish(self) -> None:
@@ -94,7 +96,8 @@ class _Player:
 
     def _string(self, text: op.Text) -> None:
         if self._embedded.takes_text:
-            self._embedded.send(text.codes + b"\n")
+            if self._stage.model.postscript:
+                self._embedded.send(text.codes + b"\n")
         elif not self._embedded.hides_quickdraw:
             self._text.draw(text)
 
@@ -108,8 +111,6 @@ class _Player:
             stage.device.shift_origin(dx, dy)
             stage.pen_at = stage.pen_at[0] + dx, stage.pen_at[1] + dy  # it stays put on the paper
         else:
-            if changes_ink(operation):
-                stage.grey = None  # the driver sends its own grey level again
             stage.port.apply(operation)
 
     def _draw(self, operation: op.Operation) -> None:
@@ -160,9 +161,10 @@ class _Player:
 
     def _bits(self, pixmap: PixMap, source: Rect, to: Box, mode: int, mask: Region | None) -> None:
         stage = self._stage
-        # Between TextBegin and TextEnd, bits are the text as QuickDraw would have to draw it.
-        if stage.clip_held or source.empty or to.empty:
+        if stage.hides_bits or source.empty or to.empty:
             return
+        if mode == Mode.NOT_SRC_COPY and Habit.NO_NOT_COPY in stage.model.habits:
+            mode = Mode.SRC_COPY
         bounds = pixmap.bounds
         held = Box(*source).intersection(Box(*bounds))
         if held.empty:

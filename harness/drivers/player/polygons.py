@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from inkproof.harness.drivers.device import XY, Area, Paint, Pen
+from inkproof.harness.drivers.models import Habit
 from inkproof.harness.drivers.player.curves import spline
 from inkproof.harness.drivers.player.stage import Handlers, Stage
 from inkproof.harness.quickdraw.comments import Kind, Smoothing
@@ -15,14 +16,13 @@ class _Edge:
     end: XY
     pen: Pen | None
     paint: Paint | None
-    clip: Area | None
 
 
 @dataclass
 class _Polygon:
-    pen: Pen | None
     clip: Area | None
     edges: list[_Edge] = field(default_factory=list)
+    ignored: list[_Edge] = field(default_factory=list)
     smoothing: Smoothing | None = None
     closed: bool = False
     ignoring: bool = False
@@ -45,9 +45,9 @@ class PolygonGatherer:
 
     def takes_line(self, start: XY, end: XY) -> bool:
         stage, polygon = self._stage, self._open
-        if polygon is not None and not polygon.ignoring:
-            paint = stage.paint_for(Verb.FRAME)
-            polygon.edges.append(_Edge(start, end, stage.pen(), paint, stage.clip))
+        if polygon is not None:
+            edge = _Edge(start, end, stage.pen(), stage.paint_for(Verb.FRAME))
+            (polygon.ignored if polygon.ignoring else polygon.edges).append(edge)
         return polygon is not None
 
     def takes_region(self, verb: Verb) -> bool:
@@ -58,9 +58,14 @@ class PolygonGatherer:
 
     def finish(self) -> None:
         polygon, self._open = self._open, None
-        if polygon is None or not polygon.edges:
+        if polygon is None:
+            return
+        if polygon.smoothing is None and Habit.DRAWS_IGNORED_LINES in self._stage.model.habits:
+            polygon.edges += polygon.ignored
+        if not polygon.edges:
             return
         vertices = [polygon.edges[0].start, *(edge.end for edge in polygon.edges)]
+        # A clip that is set inside a polygon only hides its lines from QuickDraw.
         self._stage.device.clip(polygon.clip)
         if polygon.smoothing is None:
             self._draw_plain(polygon, vertices)
@@ -73,24 +78,23 @@ class PolygonGatherer:
             device.polygon(vertices, polygon.fill)
         for edge in polygon.edges:
             if edge.pen is not None and edge.paint is not None:
-                # With QuickDraw's version ignored, the hidden one is all that is left to draw.
-                device.clip(polygon.clip if polygon.ignoring else edge.clip)
                 device.lines((edge.start, edge.end), edge.pen, edge.paint)
 
     def _draw_smooth(self, polygon: _Polygon, smoothing: Smoothing, vertices: list[XY]) -> None:
+        stage, last = self._stage, polygon.edges[-1]
         curve = spline(vertices, closed=polygon.closed or smoothing.close)
-        fill = polygon.fill or self._stage.paint_for(Verb.FILL)
-        if smoothing.fill and fill is not None:
-            self._stage.postscript.curve(curve, None, fill)
-        # The pen is the one at PolyBegin. Claris programs have none there, and set theirs later.
-        last = polygon.edges[-1]
-        pen = polygon.pen or last.pen
+        fill, pen = polygon.fill, last.pen
+        if Habit.CURVES_AS_DRAWN not in stage.model.habits:
+            fill = (fill or stage.paint_for(Verb.PAINT)) if smoothing.fill else None
+            pen = stage.pen()
+        if fill is not None:
+            stage.postscript.curve(curve, None, fill)
         if smoothing.frame and pen is not None and last.paint is not None:
-            self._stage.postscript.curve(curve, pen._replace(dashes=self._stage.dashes), last.paint)
+            stage.postscript.curve(curve, pen, last.paint)
 
     def _begin(self, _: bytes) -> None:
         self.finish()
-        self._open = _Polygon(self._stage.pen(), self._stage.visible_clip())
+        self._open = _Polygon(self._stage.visible_clip())
 
     def _ignore(self, _: bytes) -> None:
         if self._open is not None:
@@ -99,6 +103,7 @@ class PolygonGatherer:
     def _smooth(self, smoothing: Smoothing) -> None:
         if self._open is not None:
             self._open.smoothing = smoothing
+            self._open.closed &= Habit.RECORD_CLOSES not in self._stage.model.habits
 
     def _close(self, _: bytes) -> None:
         if self._open is not None:

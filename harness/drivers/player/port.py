@@ -38,13 +38,6 @@ _OLD_COLOURS = {
 }
 
 
-def changes_ink(operation: op.Operation) -> bool:
-    """Whether it sets a pattern, or a colour in the new style or the old."""
-    if isinstance(operation, op.Set):
-        return operation.setting in _OLD_COLOUR_ROLES
-    return isinstance(operation, op.SetColour | op.SetPattern)
-
-
 class Port:
     def __init__(self, picture: Picture) -> None:
         frame, source = picture.frame, picture.source

@@ -21,7 +21,7 @@ PAGE = 0, 0, 600, 800
 
 
 def job_of(picture, warn=None):
-    return write_postscript([[Placement(picture)]], DRIVERS["laserwriter"], warn=warn)
+    return write_postscript([[Placement(picture)]], DRIVERS["laserwriter-appendix-b"], warn=warn)
 
 
 @pytest.mark.parametrize(

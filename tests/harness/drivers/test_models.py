@@ -5,6 +5,7 @@ import re
 import pytest
 
 from inkproof.harness.drivers import DRIVERS, driver_model
+from inkproof.harness.drivers.recognising import model_for
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import A4, LETTER
 from inkproof.harness.judge.marks import SHEET
@@ -22,10 +23,9 @@ def test_the_kinds_have_the_numbers_of_table_b1():
     assert {name: Kind[name] for name in table} == table
 
 
-@pytest.mark.parametrize("driver", ["laserwriter", "laserwriter-appendix-b"])
-def test_postscript_drivers_honour_all_of_table_b1(driver):
+def test_the_documented_postscript_driver_honours_all_of_table_b1():
     assert "All PostScript LaserWriter drivers support the picture comments listed" in appendix_b()
-    assert names(driver) == {*table_b1(), "SetGrayLevel", "CMComment"}
+    assert names("laserwriter-appendix-b") == {*table_b1(), "SetGrayLevel", "CMComment"}
 
 
 @pytest.mark.parametrize(
@@ -69,6 +69,30 @@ def test_a_sheet_fits_every_page(driver, paper):
 
 def test_the_laserwriter_page_is_laser_preps():
     assert DRIVERS["laserwriter"].page_rect(LETTER) == (30, 31, 30 + 552, 31 + 730)
+
+
+@pytest.mark.parametrize(
+    ("name", "version", "model"),
+    [
+        ("LaserWriter", "B1-7.0", "laserwriter"),
+        ("LaserWriter", "5.2", "laserwriter"),
+        ("LaserWriter", "", "laserwriter"),
+        ("LaserWriter", "D1-8.1.1", "laserwriter-8"),
+        ("LaserWriter 8", "8.3.4", "laserwriter-8"),
+        ("LaserWriter IISC", "1.1", "laserwriter-sc"),
+        ("Personal LaserWriter SC", "7.0.1", "laserwriter-sc"),
+        ("Personal LW LS", "7.2", "laserwriter-ls"),
+        ("AppleTalk ImageWriter", "Z1-2.7", "imagewriter"),
+        ("LQ AppleTalk Imagewriter", "X1-2.0", "imagewriter-lq"),
+        ("StyleWriter 1200", "2.1.1", "stylewriter-2.1"),
+        ("StyleWriter", "F1-7.1", "stylewriter-7.1"),
+        ("StyleWriter", "7.2.3", "stylewriter"),
+        ("StyleWriter II", "1.2", "stylewriter"),
+        ("DeskWriter", "6.0", None),
+    ],
+)
+def test_a_driver_is_known_by_its_name_and_version(name, version, model):
+    assert model_for(name, version) is DRIVERS.get(model)
 
 
 def test_an_unknown_driver_gets_the_choices():

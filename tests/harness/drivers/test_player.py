@@ -17,11 +17,12 @@ from inkproof.harness.quickdraw.comments import FileName, GreyLevel, ResourceNam
 from inkproof.harness.quickdraw.values import Point, Rect
 from support.pictures import bounds_of, draw, inked, picture_of, plain_ghostscript
 
-STEPS = [[(1, 4)], [(1, 1)], [1], [(1, 4), (1, 4)], [2]]
+STEPS = [[(1, 4)], [(1, 1)], [1], [2], [(1, 4), (1, 4)], [1]]
 WIDTHS = {
-    "laserwriter": [0.25, 0.25, 1, 0.0625, 0.5],
-    "laserwriter-appendix-b": [0.25, 0.25, 0.25, 0.015625, 0.03125],
-    "laserwriter-sc": [0.25, 1, 1, 0.25, 0.5],
+    "laserwriter": [0.25, 0.25, 0.25, 2, 0.125, 0.25],
+    "laserwriter-appendix-b": [0.25, 0.25, 0.25, 0.5, 0.03125, 0.015625],
+    "laserwriter-8": [0.25, 1, 1, 2, 0.5, 0.25],
+    "laserwriter-sc": [0.25, 1, 1, 2, 0.5, 0.25],
 }
 
 
@@ -39,15 +40,16 @@ def test_the_line_width_table(driver):
 
 @pytest.mark.parametrize("driver", WIDTHS)
 def test_the_line_width_table_on_the_page(driver):
-    """With pens 64 times as large, so that each width is whole points."""
-    canvas = Canvas(200, 500)
-    canvas.pen(64)
+    """With pens 32 times as large, so that each width is whole half points."""
+    canvas = Canvas(200, 600)
+    canvas.pen(32)
+    canvas.line((0, 0), (0, 0))
     for row, steps in enumerate(STEPS):
         for step in steps:
-            canvas.pen(64 * step) if isinstance(step, int) else canvas.line_width(*step)
+            canvas.pen(32 * step) if isinstance(step, int) else canvas.line_width(*step)
         canvas.line((10, 100 * row), (100, 100 * row))
-    column = inked(canvas, driver, 288)[:, 240].reshape(5, -1)
-    assert column.sum(axis=1) / 4 == pytest.approx(64 * np.array(WIDTHS[driver]), abs=0.26)
+    column = inked(canvas, driver, 288)[:, 240].reshape(6, -1)
+    assert column.sum(axis=1) / 4 == pytest.approx(32 * np.array(WIDTHS[driver]), abs=0.26)
 
 
 def test_the_spline_gives_its_test_vector():
@@ -155,7 +157,7 @@ def test_a_profile_applies_to_colours_and_to_bits():
         canvas.colour(Colour.grey(230 / 255))
         canvas.rect((0, 0, 10, 10))
     srgb = 255 * (1.055 * ((230 / 255) ** 40) ** (1 / 2.4) - 0.055)
-    assert draw(canvas, "laserwriter")[5, [4, 15], 0] == pytest.approx([srgb] * 2, abs=2)
+    assert draw(canvas, "laserwriter-appendix-b")[5, [4, 15], 0] == pytest.approx([srgb] * 2, abs=2)
     assert draw(canvas, "stylewriter")[5, [4, 15], 0].tolist() == [230, 230]
 
 
@@ -163,7 +165,7 @@ def test_a_damaged_profile_is_named():
     canvas, warnings = Canvas(10, 10), []
     with canvas.colour_profile(b"not a profile"):
         canvas.rect((0, 0, 10, 10))
-    draw(canvas, "laserwriter", warn=warnings.append)
+    draw(canvas, "laserwriter-appendix-b", warn=warnings.append)
     assert "ICC profile is not applied" in warnings[0]
 
 

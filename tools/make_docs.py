@@ -1,15 +1,17 @@
 """Writes the pages of docs/ that are made from the code's own tables, and their pictures."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from PIL import Image
 
 from inkproof.fixtures.catalogue import PROBES
+from inkproof.fixtures.observations import NO_OUTCOME, Observation, observations
 from inkproof.fixtures.probe import Probe, Target
 from inkproof.fixtures.resources import write_resource_file
-from inkproof.fixtures.sheets import named_sheets, pack
-from inkproof.harness.drivers import DRIVERS, Setup
+from inkproof.fixtures.sheets import named_sheets, own_job, pack
+from inkproof.harness.drivers import DRIVERS, DriverModel, Setup
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.judge.marks import SHEET
 from inkproof.harness.printers import PRINTERS
@@ -18,7 +20,13 @@ from inkproof.lab.pictures.rendering import render
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 PICTURED = ("laserwriter", "stylewriter")
-SHARED = [probe for probe in PROBES if probe.job is None]
+SHARED = [probe for probe in PROBES if own_job(probe) is None]
+FAMILIES = {
+    "LaserWriter": ("laserwriter", "laserwriter-8"),
+    "ImageWriter": ("imagewriter",),
+    "ImageWriter LQ": ("imagewriter-lq",),
+    "StyleWriter": ("stylewriter-2.1",),
+}
 NOTICE = "<!-- Written by tools/make_docs.py. Change the code, and run that. -->"
 
 
@@ -46,6 +54,9 @@ def probes_page() -> str:
         f"There are {len(PROBES)} probes. Each asks one question, and names the outcomes that\n"
         "paper can show. The outcome in bold is that of the `laserwriter` model on a Level 1\n"
         "printer. Each picture has `laserwriter` on the left and `stylewriter` on the right.",
+        "The rule above a probe is drawn half before it and half after. Where a half is missing,\n"
+        "grey, broken or of another width, the driver was not in its usual state there.\n"
+        "[drivers.md](drivers.md#keeping-probes-apart) has what a run does about that.",
     ]
     for number, (layout,) in enumerate(pack(SHARED), 1):
         parts += [
@@ -56,8 +67,9 @@ def probes_page() -> str:
     parts += [
         "## Jobs of their own",
         "These may kill a job, need two pages, or act on the whole page. A run prints them only\n"
-        "through a driver that gives them a meaning.",
-        probe_table([probe for probe in PROBES if probe.job]),
+        "through a driver that gives them a meaning. One that sends PostScript with no saved\n"
+        "state shares a sheet if the driver is not a PostScript one.",
+        probe_table([probe for probe in PROBES if own_job(probe)]),
     ]
     return "\n\n".join(parts) + "\n"
 
@@ -72,7 +84,12 @@ def support_page() -> str:
         for kind in Kind
     ]
     drivers = [
-        [f"`{m.name}`", m.summary, "PostScript" if m.postscript else "{} x {} dpi".format(*m.dpi)]
+        [
+            f"`{m.name}`",
+            m.summary,
+            "PostScript" if m.postscript else "{} x {} dpi".format(*m.dpi),
+            "[the driver](observed.md)" if m.observed else "documents alone",
+        ]
         for m in DRIVERS.values()
     ]
     printers = [
@@ -84,7 +101,7 @@ def support_page() -> str:
         "## Comments that each driver model honours",
         table(["Comment", *(", ".join(names) for names in groups.values())], comments),
         "## Driver models",
-        table(["Name", "Stands for", "Makes"], drivers),
+        table(["Name", "Stands for", "Makes", "Rests on"], drivers),
         "## Printer models",
         table(["Name", "dpi", "Colour", "Usual driver"], printers),
         "The path of a PPD file also serves as a printer model.",
@@ -92,7 +109,62 @@ def support_page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"probes.md": probes_page, "support.md": support_page}
+def documented(probe: Probe, like: DriverModel) -> str:
+    """What Appendix B leads one to expect of a driver of this kind."""
+    as_written = replace(like, habits=frozenset(), layout="80/20")
+    if like.postscript:
+        as_written = DRIVERS["laserwriter-appendix-b"]
+    elif like.name.startswith("stylewriter"):
+        as_written = DRIVERS["stylewriter"]
+    target = Target(as_written, 1500)
+    return "" if probe.needs(target) else probe.expect(target)
+
+
+def shown(seen: Observation | None, promised: str) -> str:
+    if seen is None:
+        return "skipped"
+    outcome = seen.outcome if seen.outcome == promised else f"**{seen.outcome}**"
+    return outcome + f" ({seen.without})" * bool(seen.without)
+
+
+def observed_table(models: list[DriverModel]) -> str:
+    names = [name for model in models for name in model.observed]
+    columns: dict[str, dict[str, Observation]] = {}
+    for seen in sorted(observations(), key=lambda one: one.colour_quickdraw):
+        if seen.driver in names:
+            head = seen.driver + " †" * (not seen.colour_quickdraw)
+            columns.setdefault(head, {})[seen.probe] = seen
+    heads = sorted(columns)
+    rows = [
+        [f"`{probe.name}`", promised]
+        + [shown(columns[head].get(probe.name), promised) for head in heads]
+        for probe in PROBES
+        if any(probe.name in column for column in columns.values())
+        for promised in [documented(probe, models[0])]
+    ]
+    return table(["Probe", "Appendix B", *heads], rows)
+
+
+def observed_page() -> str:
+    parts = [
+        f"# Appendix B beside Apple's drivers\n\n{NOTICE}",
+        "Each driver ran in an emulated Macintosh, and its jobs were read in inkproof's printer\n"
+        "emulators: no printer or paper took part. [probes.md](probes.md) has the questions and\n"
+        "outcomes, [drivers.md](drivers.md#what-apples-drivers-do) the findings in brief, and\n"
+        "`fixtures/observations.csv` the measures. `tools/observe.py BENCH` adds a driver.",
+        "- The column for Appendix B is that of a model written from it. Where it is silent, the\n"
+        "  model does the plain thing.\n"
+        "- An outcome in **bold** is not that one.\n"
+        "- In brackets is the outcome with the probe's comments left out. There\n"
+        f"  `{NO_OUTCOME}` means that the page shows none of the probe's outcomes.\n"
+        "- † marks a Macintosh with no Color QuickDraw.",
+    ]
+    for title, names in FAMILIES.items():
+        parts += [f"## {title}", observed_table([DRIVERS[name] for name in names])]
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"probes.md": probes_page, "support.md": support_page, "observed.md": observed_page}
 
 
 def draw_sheets(work: Path) -> None:

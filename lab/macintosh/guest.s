@@ -18,6 +18,8 @@
         .equ    MODE_SHUT_DOWN, 1       | 0 prints and quits
         .equ    MODE_ASK, 2             | shows the dialogs, and saves the print record
         .equ    FIRST_ID, 128
+        .equ    ROM85, 0x28E
+        .equ    COLOUR_ROM, 0x3FFF      | the most that ROM85 holds with Color QuickDraw
         .equ    TYPE_MODE, 0x696E6B4D   | 'inkM'
         .equ    TYPE_SETTINGS, 0x696E6B53 | 'inkS'
         .equ    TYPE_CHOOSE, 0x696E6B43 | 'inkC'
@@ -60,6 +62,7 @@ start:  toolbox MaxApplZone
         cmpi.w  #MODE_SHUT_DOWN,mode(%a5)
         bne.s   2f
         bsr     watch
+        bsr     note_colour
 2:      moveq   #1,%d7
         bsr     prepare
         bne.s   only_result
@@ -256,6 +259,18 @@ note_paper:
         bra     note_line_end
 2:      rts
 
+| Writes "colour 1" if the ROM has Color QuickDraw, and otherwise "colour 0".
+note_colour:
+        lea     colour_word(%pc),%a1
+        moveq   #6,%d1
+        bsr     note
+        moveq   #0,%d0
+        cmpi.w  #COLOUR_ROM,ROM85.w
+        bhi.s   1f
+        moveq   #1,%d0
+1:      bsr     note_number
+        bra     note_line_end
+
 | Copies the saved record into the handle A1.
 copy_record:
         lea     record(%a5),%a0
@@ -451,6 +466,8 @@ end_line:
         .ascii  "end\r"
 paper_word:
         .ascii  "paper"
+colour_word:
+        .ascii  "colour"
 results_name:
         .byte   16
         .ascii  "inkproof results"

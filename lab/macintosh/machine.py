@@ -31,12 +31,13 @@ _NOTHING_SENT = (
 class Printed(NamedTuple):
     """`jobs` are the first of those asked for. If there are none, `trouble` says why.
 
-    `screenshot` is PNG.
+    `screenshot` is PNG. `colour` tells whether the Macintosh has Color QuickDraw, if it said.
     """
 
     jobs: list[bytes]
     trouble: str | None = None
     screenshot: bytes | None = None
+    colour: bool | None = None
 
 
 class Machine:
@@ -108,7 +109,7 @@ class Machine:
         if wrong := self._wrong_paper(ending.results):
             return Printed([], wrong)
         printed = _shared_out(catch, ending.results, len(work.jobs), trouble)
-        return printed and printed._replace(screenshot=screenshot)
+        return printed and printed._replace(screenshot=screenshot, colour=ending.results.colour)
 
     def _set_up(self, folder: Path, work: Workload, printer: str) -> list[str]:
         system = self._system

@@ -1,6 +1,7 @@
 """What the application writes as it goes: `start`, a job's number and PrError a line, `end`.
 
-In an emulator it also writes each job's paper, and any alert or system error that stops it.
+In an emulator it also writes whether it has Color QuickDraw, each job's paper, and any alert or
+system error that stops it.
 """
 
 import re
@@ -52,6 +53,7 @@ class Results(NamedTuple):
     ended: bool = False
     paper: tuple[float, float] | None = None  # in points, as the driver has it
     stoppage: str | None = None  # what the Macintosh shows, while it waits for a click
+    colour: bool | None = None  # whether it has Color QuickDraw
 
 
 def parse_results(text: bytes) -> Results:
@@ -67,6 +69,7 @@ def parse_results(text: bytes) -> Results:
         b"end" in lines,
         next(map(_in_points, filter(None, map(_PAPER.fullmatch, lines))), None),
         _describe_stop(stop) if stop else None,
+        next((line == b"colour 1" for line in lines if line.startswith(b"colour ")), None),
     )
 
 

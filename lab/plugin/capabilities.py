@@ -4,13 +4,14 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.printers import FAMILIES
 from inkproof.harness.quickdraw import Kind
 from inkproof.lab.bench.file import PrinterEntry
+from inkproof.lab.runs.planning import target_of
 
 _COMMENTS = {kind.name.lower(): kind for kind in Kind} | {str(int(kind)): kind for kind in Kind}
 
 
 def lack(entry: PrinterEntry, capability: str | int) -> str | None:
     """Why a printer does not have a capability, or None if it has."""
-    wanted, driver, model = str(capability).lower(), entry.driver_model, entry.printer_model
+    wanted, driver, model = str(capability).lower(), target_of(entry).driver, entry.printer_model
     if wanted in _COMMENTS:
         kind = _COMMENTS[wanted]
         return None if kind in driver.honours else f"its driver {driver.name} ignores {kind.name}"

@@ -12,6 +12,7 @@ from inkproof.harness.judge.measures import Measure
 from inkproof.harness.quickdraw import Canvas, Picture
 from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.records.format import Result, Unit
+from inkproof.lab.runs.planning import target_of
 from inkproof.lab.runs.runner import Runner
 from inkproof.lab.runs.summary import reason_of
 from inkproof.lab.runs.verdicts import describe
@@ -42,7 +43,7 @@ class BenchPrinter:
     ) -> None:
         self.name = name
         self.model = entry.printer_model
-        self.driver = entry.driver_model
+        self.driver = target_of(entry).driver
         self._runner = runner
         self._selected = selected
         self._results: dict[str, Result] = {}

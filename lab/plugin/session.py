@@ -134,7 +134,7 @@ class BenchSession:
             "printer": name,
             "printer_model": entry.printer_model.name,
             "serial_number": entry.serial_number,
-            "driver": entry.driver_model.name if driven else "none",
+            "driver": target_of(entry).driver.name if driven else "none",
             "evidence_driver": entry.driver_evidence if driven else "none",
             "evidence_printer": "hardware" if entry.is_hardware else "virtual",
             "evidence_scan": self._bench.scanner.evidence,

@@ -94,6 +94,13 @@ class Judgement(_Part):
     difference: File | None = None
 
 
+class WithoutColour(_Part):
+    """What holds instead, if the Macintosh turns out to have no Color QuickDraw."""
+
+    expected: str
+    skipped: str | None = None
+
+
 class Result(_Part):
     """One probe on one printer. No judgement is ever removed.
 
@@ -113,6 +120,7 @@ class Result(_Part):
     expected: str
     box: Edges
     skipped: str | None = None
+    without_colour: WithoutColour | None = None
     judgements: list[Judgement] = []
 
     @property

@@ -4,7 +4,7 @@ import platform
 import shutil
 import subprocess
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,22 +12,22 @@ from typing import Any
 
 from inkproof.fixtures.probe import REFUSED, Probe, Target
 from inkproof.fixtures.resources import write_resource_file
-from inkproof.fixtures.sheets import Cell, Layout, draw_sheet, pack
-from inkproof.harness.drivers import Placement
+from inkproof.fixtures.sheets import Cell, Layout, draw_sheet, pack, redraw_sheet
+from inkproof.harness.drivers import DRIVERS, Placement
 from inkproof.harness.drivers.player.play import RefusedError
 from inkproof.harness.errors import InputError
 from inkproof.harness.judge.marks import CONTENT
 from inkproof.harness.judge.measures import Measure
 from inkproof.harness.judge.outcomes import Outcome
-from inkproof.harness.quickdraw import Kind, Picture, write_pict
+from inkproof.harness.quickdraw import Kind, Picture, read_pict, write_pict
 from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.macintosh.disks import job_disk
-from inkproof.lab.macintosh.in_runs import RunMacintosh
+from inkproof.lab.macintosh.in_runs import RunMacintosh, model_expected_of
 from inkproof.lab.pictures.rendering import place_within
 from inkproof.lab.printing.picture_jobs import check_one_sheet, make_job, setup_for
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
-from inkproof.lab.records.outcomes import Key, write_key
+from inkproof.lab.records.outcomes import Key, read_key, write_key
 from inkproof.lab.runs.direct import DirectPlanner, through_driver
 
 _PICTURE_AREA = CONTENT.inset(4, 4)
@@ -54,7 +54,7 @@ def tool_versions() -> dict[str, str]:
 
 
 def target_of(entry: PrinterEntry) -> Target:
-    return Target(entry.driver_model, entry.printer_model.path_limit)
+    return Target(model_expected_of(entry), entry.printer_model.path_limit)
 
 
 class Planner:
@@ -65,13 +65,15 @@ class Planner:
         self._entry = entry
         found = next((unit for unit in folder.run.units if unit.name == name), None)
         self.unit = found or self._new_unit(name)
+        driver = DRIVERS.get(self.unit.driver_model or "", entry.driver_model)
+        self._target = Target(driver, entry.printer_model.path_limit)
         self.direct = DirectPlanner(folder, self.unit, entry)
 
     def add_probes(self, probes: Sequence[Probe]) -> list[record.Job]:
         return self._add_pictured(through_driver(probes)) + self.direct.add_probes(probes)
 
     def _add_pictured(self, probes: Sequence[Probe]) -> list[record.Job]:
-        target = target_of(self._entry)
+        target = self._target
         lacks = {probe.name: probe.needs(target) for probe in probes}
         if len(lacks) < len(probes):
             raise InputError("two probes have the same name")
@@ -79,11 +81,28 @@ class Planner:
         jobs = []
         with TemporaryDirectory(prefix="inkproof-") as place:
             resources = write_resource_file(Path(place))
-            for layouts in pack(probe for probe in probes if not lacks[probe.name]):
+            wanted = (probe for probe in probes if not lacks[probe.name])
+            for layouts in pack(wanted, postscript=target.driver.postscript):
                 codes = self._next_codes(len(layouts))
                 drafts = [*map(self._probe_sheet, layouts, codes)]
                 jobs.append(self._add_job(drafts, resources, []))
         return jobs
+
+    def move_probes(self, sheet: record.Sheet, probes: Sequence[str]) -> record.Job:
+        """Takes these probes' results off a sheet that has not come out, and gives them another."""
+        (code,) = self._next_codes(1)
+        drawn = read_pict(self._folder.read(sheet.pictures[0].file))
+        key = read_key(self._folder.read(sheet.outcomes))
+        draft = _Draft(
+            code,
+            [Placement(redraw_sheet(drawn, probes, code, self._title()))],
+            [result for result in sheet.results if result.probe in probes],
+            {name: reading for name, reading in key.items() if name in probes},
+        )
+        with TemporaryDirectory(prefix="inkproof-") as place:
+            job = self._add_job([draft], write_resource_file(Path(place)), [])
+        sheet.results = [result for result in sheet.results if result.probe not in probes]
+        return job
 
     def add_picture(
         self,
@@ -149,16 +168,17 @@ class Planner:
     def _probe_sheet(self, layout: Layout, code: str) -> _Draft:
         judged = () if layout.earlier else layout.cells
         note = ["This page only prepares the next. It need not be scanned."] * bool(layout.earlier)
+        remarks = self._target.driver.postscript and len(layout.cells) > 1
         return _Draft(
             code,
-            [Placement(draw_sheet(layout, code, [*self._title(), *note]))],
+            [Placement(draw_sheet(layout, code, [*self._title(), *note], remarks=remarks))],
             [self._result(cell) for cell in judged],
             {cell.probe.name: (cell.corner, cell.probe.outcomes) for cell in judged},
         )
 
     def _result(self, cell: Cell) -> record.Result:
         probe = cell.probe
-        expected = probe.expect(target_of(self._entry))
+        expected = probe.expect(self._target)
         if expected not in probe.outcomes:
             raise InputError(
                 f"the probe {probe.name} expects {expected!r}, which is no outcome of it"
@@ -171,7 +191,15 @@ class Planner:
             visible=probe.visible,
             expected=expected,
             box=cell.box,
+            without_colour=self._without_colour(probe, expected),
         )
+
+    def _without_colour(self, probe: Probe, expected: str) -> record.WithoutColour | None:
+        """Only the Macintosh knows its QuickDraw, and it is not started until the plan is made."""
+        plain = replace(self._target, colour_quickdraw=False)
+        instead = record.WithoutColour(expected=probe.expect(plain), skipped=probe.needs(plain))
+        differs = instead.skipped or instead.expected != expected
+        return instead if differs and self._entry.macintosh else None
 
     def _add_job(
         self, drafts: list[_Draft], resources: Path | None, warnings: list[str]
@@ -183,7 +211,7 @@ class Planner:
         )
         document = [draft.placements for draft in drafts]
         try:
-            data = make_job(document, entry.driver_model, model, setup, warnings.append)
+            data = make_job(document, self._target.driver, model, setup, warnings.append)
             for draft in drafts:
                 for placed in draft.placements[1:]:  # the user's picture, after the sheet itself
                     name = draft.results[0].probe

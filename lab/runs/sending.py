@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 
+from inkproof.fixtures.cells import traced
 from inkproof.harness.page import Page
+from inkproof.harness.printers.model import JobError
 from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.bench.stand_ins import switched_on
 from inkproof.lab.locks import device_held
@@ -15,12 +17,19 @@ from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import read_key
 from inkproof.lab.runs.attendant import Attendant
+from inkproof.lab.runs.isolating import Isolator, Parting
+from inkproof.lab.runs.planning import Planner
 from inkproof.lab.virtual import VirtualPrinter
 from inkproof.transports.appletalk import Station
 
 _LOCK_WAIT = 10
 # Nobody refills a virtual printer, and a healthy one answers at once.
 _VIRTUAL_PATIENCE = Patience(paper=0, silence=10, busy=120)
+
+
+def _pages_out(attempt: record.Attempt) -> int:
+    before, after = attempt.pages_before, attempt.pages_after
+    return after - before if after is not None and before is not None else 0
 
 
 class Sender:
@@ -33,6 +42,7 @@ class Sender:
         self._virtual: VirtualPrinter | None = None
         self._uri = entry.uri
         self._station: Station | None = None
+        self._isolator = Isolator(folder, unit, entry)
         self._macintosh = RunMacintosh(unit.name, entry) if unit.runner else None
         if self._macintosh and any(job.disk for job in unit.jobs):
             self._macintosh.check_is_that_of(unit)
@@ -59,7 +69,7 @@ class Sender:
             return True
         last = job.attempts[-1]
         if last.completed:
-            return False
+            return self._is_to_be_parted(job, last)
         if last.bytes_sent == 0 or (
             last.pages_after is not None and last.pages_after == last.pages_before
         ):
@@ -73,13 +83,48 @@ class Sender:
             )
         return came_out is False
 
-    def send(self, job: record.Job, check_stop: Callable[[], None]) -> None:
-        """Raises BenchError, after recording it, if the printer or its link fails."""
+    def send(self, job: record.Job, check_stop: Callable[[], None]) -> list[record.Job]:
+        """Returns the jobs that take its place, if one of its probes would spoil the others.
+
+        Raises BenchError, after recording it, if the printer or its link fails.
+        """
         if self._macintosh and job.disk and job.model_file is None:
-            self._macintosh.make_jobs(self._folder, self._unmade_from(job), check_stop)
+            self._macintosh.make_jobs(self._folder, self._unit, self._unmade_from(job), check_stop)
         assert job.file is not None
+        if not any(sheet.results for sheet in job.sheets):
+            return []  # the Macintosh has turned out to lack what its probes need
+        data = self._folder.read(job.file)
+        if not job.attempts and (parting := self._isolator.rehearse(job, data)):
+            return self._part(job, parting)
+        attempt = self._deliver(job, data, check_stop)
+        if self._is_to_be_parted(job, attempt) and traced(data) != data:
+            attempt = self._deliver(job, traced(data), check_stop)
+        if not self._is_to_be_parted(job, attempt):
+            return []
+        if parting := self._isolator.after_error(job, data, attempt.messages):
+            return self._part(job, parting)
+        with self._folder.changing():
+            self._settle_without_paper(job, attempt)
+        return []
+
+    def _is_to_be_parted(self, job: record.Job, attempt: record.Attempt) -> bool:
+        failed = attempt.error is not None and not _pages_out(attempt)
+        return failed and self._isolator.can_part(job)
+
+    def _part(self, job: record.Job, parting: Parting) -> list[record.Job]:
+        (sheet,) = job.sheets
+        with self._folder.changing():
+            planner = Planner(self._folder, self._unit.name, self._entry)
+            jobs = [planner.move_probes(sheet, group) for group in parting.groups]
+            codes = ", ".join(new.sheets[0].code for new in jobs)
+            job.warnings.append(f"{parting.reason}, so sheet {sheet.code} gives way to {codes}")
+        self._attendant.tell(f"{self._unit.name}: {job.warnings[-1]}")
+        return jobs
+
+    def _deliver(
+        self, job: record.Job, data: bytes, check_stop: Callable[[], None]
+    ) -> record.Attempt:
         folder, entry, code = self._folder, self._entry, job.sheets[0].code
-        data = folder.read(job.file)
         attempt = record.Attempt(
             wire_log=folder.add(f"wire/{code}-{len(job.attempts) + 1}.log", b"")
         )
@@ -116,6 +161,7 @@ class Sender:
             if self._station and (folder.path / capture).exists():
                 attempt.capture = folder.adopt(capture)
             self._record(job, attempt, receipt, sent, fault)
+        return attempt
 
     def _unmade_from(self, first: record.Job) -> list[record.Job]:
         """This job, and the others that the Macintosh may as well make while it is on."""
@@ -136,14 +182,13 @@ class Sender:
             self._unit.firmware = self._unit.firmware or receipt.firmware or ""
             if receipt.error is not None:
                 attempt.error = record.JobError(**receipt.error._asdict())
-            if not fault:
-                self._settle_without_paper(job, receipt)
+            if not fault and not self._is_to_be_parted(job, attempt):
+                self._settle_without_paper(job, attempt)
 
-    def _settle_without_paper(self, job: record.Job, receipt: Receipt) -> None:
+    def _settle_without_paper(self, job: record.Job, attempt: record.Attempt) -> None:
         """An error in a job is a result: some probes expect one, and for the rest it differs."""
-        error, before, after = receipt.error, receipt.pages_before, receipt.pages_after
-        came_out = after - before if after is not None and before is not None else 0
-        for sheet in job.sheets[came_out if error else 0 :]:
+        error, before = attempt.error, attempt.pages_before
+        for sheet in job.sheets[_pages_out(attempt) if error else 0 :]:
             key = read_key(self._folder.read(sheet.outcomes))
             for result in sheet.results:
                 outcomes = key[result.probe][1]
@@ -153,7 +198,7 @@ class Sender:
                     continue
                 seen = next((name for name, o in outcomes.items() if o.failure == error.name), None)
                 verdict: record.Verdict = "match" if seen == result.expected else "differs"
-                reason = f"the job ended in the error {error}"
+                reason = f"the job ended in the error {JobError(error.name, error.command)}"
                 result.judgements.append(
                     record.Judgement(verdict=verdict, outcome=seen, reason=reason)
                 )

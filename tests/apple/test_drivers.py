@@ -28,13 +28,13 @@ def test_at_least_one_driver_can_be_run(collection, tmp_path):
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
-def test_the_catalogue_is_printed_and_read(collection, driver, tmp_path):
+def test_the_catalogue_is_printed_and_matches_its_model(collection, driver, tmp_path):
     try:
         bench = collection.bench(driver, tmp_path)
     except MissingError as lack:
         pytest.skip(str(lack))
     done = run_catalogue(bench)
-    assert done.returncode in (0, 1), done.stdout + done.stderr
+    assert done.returncode == 0, done.stdout + done.stderr
     folder = read_run(tmp_path / "runs")
     (unit,) = folder.run.units
     assert (unit.fault, unit.totals()["pending"], unit.evidence.driver) == (None, 0, "macintosh")

@@ -59,6 +59,8 @@ SCRATCH = Register.D0, Register.D1, Register.D2, Register.A0, Register.A1
 class Toolbox:
     """`folder` maps names to the data of the files beside the application."""
 
+    rom85 = 0x7FFF  # a Macintosh Plus, with no Color QuickDraw
+
     def __init__(self, resource_fork, folder=None, printer=None):
         self.resources = {(r.type, r.id): bytes(r.data) for r in parse_file(resource_fork)}
         self.files = FileManager(self, folder or {})
@@ -102,6 +104,7 @@ class Toolbox:
         assert (above, below, length, offset, jump) == (40, 1024, 8, 32, [0x3F3C, 1, 0xA9F0])
         mem.w_block(CODE, self.resources[b"CODE", 1])
         mem.w_block(A5 - 2048, b"\xa5" * 2048)  # a Macintosh does not clear the variables
+        mem.w16(0x28E, self.rom85)
         mem.w16(0x900, APPLICATION_FILE)
         mem.w32(0x134, self.sony_variables)
         mem.w_block(MINIVMAC_VARIABLES + 16, struct.pack(">II2xH", 0x841339E2, MINIVMAC_CALL, 1))

@@ -51,7 +51,14 @@ def macintosh(folder=None, shut_down=True, printer=None, paper=None, **options):
 
 
 def results(mac):
-    return parse_results(mac.files.on_disk[RESULTS])._replace(paper=None)
+    return parse_results(mac.files.on_disk[RESULTS])._replace(paper=None, colour=None)
+
+
+@pytest.mark.parametrize(("rom", "colour"), [(0x7FFF, False), (0xFFFF, False), (0x3FFF, True)])
+def test_it_says_whether_there_is_color_quickdraw(rom, colour):
+    mac = macintosh()
+    mac.rom85 = rom
+    assert parse_results(mac.run().files.on_disk[RESULTS]).colour is colour
 
 
 def test_the_code_that_ships_is_the_source_assembled(tmp_path):

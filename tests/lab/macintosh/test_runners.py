@@ -126,6 +126,13 @@ def test_a_whole_run_over_pap_ends_in_a_record_marked_as_a_stand_in(lab):
     assert not left_behind(lab)
 
 
+def test_what_needs_color_quickdraw_is_skipped_on_a_macintosh_without(lab):
+    assert run(lab, COMMAND, "-k", "dashed-stop or cm-icc-profile").exit_code == 0
+    unit, statuses = outcomes(lab)
+    assert statuses == {"dashed-stop": "match"}
+    assert unit.skipped == {"cm-icc-profile": "this Macintosh has no Color QuickDraw"}
+
+
 def test_where_the_driver_and_the_model_disagree_is_in_the_report(lab):
     write_launcher(lab / "stand in", "--driver", "laserwriter-appendix-b")
     assert run(lab, COMMAND, "-k", "dashed-stop or line-width-rule").exit_code == 1

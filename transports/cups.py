@@ -76,9 +76,7 @@ class CupsLink(Link):
 
     def _follow(self, timeout: float) -> None:
         started = reached_at = time.monotonic()
-        while True:
-            with self._watching():
-                job = self._server.getJobAttributes(self._job)
+        while job := self._job_attributes():
             state, message = job["job-state"], job.get("job-printer-state-message", "")
             if state == _COMPLETED:
                 return
@@ -94,15 +92,28 @@ class CupsLink(Link):
             if now - started > timeout:
                 raise LinkError(f"{subject} did not finish within {timeout:g} s{detail}")
             time.sleep(_POLL_SECONDS)
+        # A server that keeps no history forgets a job as it ends, in whatever way.
+        number, self._job = self._job, None
+        self._check_queue(ended=True)
+        self.unconfirmed = f"CUPS job {number} has left the queue, and the server does not say how"
 
-    def _check_queue(self) -> None:
+    def _job_attributes(self) -> dict[str, Any] | None:
+        with self._watching():
+            try:
+                return dict(self._server.getJobAttributes(self._job))
+            except self._cups.IPPError as error:
+                if error.args[0] not in (self._cups.IPP_NOT_FOUND, self._cups.IPP_GONE):
+                    raise
+        return None
+
+    def _check_queue(self, ended: bool = False) -> None:
         wanted = ["printer-state", "printer-state-message", "printer-is-accepting-jobs"]
         with self._watching():
             queue = self._server.getPrinterAttributes(self._queue, requested_attributes=wanted)
         subject, detail = f"the CUPS queue {self._queue}", queue.get("printer-state-message", "")
         if queue["printer-state"] == _QUEUE_STOPPED:
             raise LinkError(f"{subject} is stopped{_detail(detail)}; cupsenable starts it")
-        if self._job is None and not queue["printer-is-accepting-jobs"]:
+        if self._job is None and not ended and not queue["printer-is-accepting-jobs"]:
             raise LinkError(f"{subject} rejects jobs{_detail(detail)}; cupsaccept opens it")
 
     @contextmanager

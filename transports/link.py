@@ -12,6 +12,10 @@ class LinkError(Exception):
     """The link could not be opened, or it broke. The message names the cause."""
 
 
+class RefusedError(LinkError):
+    """The far end has turned the job down, so none of it prints."""
+
+
 class Ticket(NamedTuple):
     """What a link may need to know of the job, and the printer's settings if the URI has none."""
 
@@ -41,6 +45,8 @@ class Link(ABC):
     `spool` something that only takes them, and `file` no printer at all. `pap` and `adsp` are
     AppleTalk's two ways to a printer. It is set on the class unless only opening the link can tell.
     """
+    unconfirmed: str | None = None
+    """After `finish`, why the link cannot vouch for a job that has all gone."""
 
     @abstractmethod
     def __init__(self, uri: str, ticket: Ticket) -> None:
@@ -50,6 +56,11 @@ class Link(ABC):
     def two_way(self) -> bool:
         """Whether the printer's replies come back."""
         return self.channel not in ("spool", "file")
+
+    @property
+    def retries(self) -> int | None:
+        """How often packets have been sent again, if the link can tell."""
+        return None
 
     def trouble(self) -> str | None:
         """Why the printer has stopped, such as "out of paper", if the link itself can tell."""

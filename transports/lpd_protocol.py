@@ -5,6 +5,7 @@ import unicodedata
 
 YES, NO = b"\0", b"\1"
 END_OF_FILE = b"\0"
+JOB_NUMBERS = 1000
 
 _RECEIVE_JOB, _SHORT_STATE, _LONG_STATE = b"\2", b"\3", b"\4"
 _PRINT_WAITING, _REMOVE_JOBS = b"\1", b"\5"
@@ -22,10 +23,10 @@ def job_opening(queue: str) -> bytes:
 
 
 def job_preamble(size: int, title: str, user: str, host: str, number: int) -> list[bytes]:
-    """What goes between the opening and the job's bytes. The server answers each piece."""
+    """The control file's header, that file, and the data's header. The server answers each."""
     host, user = (re.sub(r"[^\w.-]", "_", _plain(name))[:_LONGEST_NAME] for name in (host, user))
     title = _plain(title)[:_LONGEST_TITLE]
-    suffix = f"A{number % 1000:03}{host}"
+    suffix = f"A{number % JOB_NUMBERS:03}{host}"
     # `l` prints the file with its control characters left in.
     lines = (f"H{host}", f"P{user}", f"J{title}", f"ldf{suffix}", f"Udf{suffix}", f"N{title}")
     control = "".join(f"{line}\n" for line in lines).encode()
@@ -45,13 +46,15 @@ def _plain(text: str) -> str:
 class LpdReceiver:
     """A server's side of one connection. It keeps files in memory and never opens their names.
 
-    Send what is in `outgoing`, and close the connection when `done`.
+    Send what is in `outgoing`, and close the connection when `done`. With `queued`, the names of
+    earlier data files, it adds to them and refuses one that comes again.
     """
 
-    def __init__(self, queue: str, largest_job: int) -> None:
+    def __init__(self, queue: str, largest_job: int, queued: set[bytes] | None = None) -> None:
         self.outgoing = bytearray()
         self.done = False
         self._queue, self._largest = queue.encode(), largest_job
+        self._queued = queued
         self._unparsed = bytearray()
         self._receiving = False
         self._header: tuple[bytes, int, bytes] | None = None
@@ -125,11 +128,13 @@ class LpdReceiver:
         self._header = None
         content, mark = bytes(self._unparsed[:size]), self._unparsed[size : size + 1]
         del self._unparsed[: size + 1]
-        if mark != END_OF_FILE:
+        if mark != END_OF_FILE or name in (self._queued or ()):
             self._refuse()
             return False
         if kind == _DATA_FILE:
             self._files[name] = content
+            if self._queued is not None:
+                self._queued.add(name)
         else:
             # A line that starts in lower case prints a file, and is repeated for each copy.
             self._wanted = re.findall(rb"(?m)^[a-z](\S+)", content)[:_MOST_COPIES]

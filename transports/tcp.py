@@ -2,6 +2,7 @@
 
 import errno
 import fcntl
+import os
 import select
 import socket
 import struct
@@ -15,6 +16,7 @@ from inkproof.transports.uri import Address
 
 REPLY_SECONDS = 20.0
 """How long a server has to take a connection, or to answer what needs no printing."""
+POLL_SECONDS = 0.02
 
 
 class Connection:
@@ -58,6 +60,17 @@ class Connection:
         except OSError:
             return 0
 
+    def await_taken(self, timeout: float) -> bool:
+        """Whether the far end takes all in time. One that has closed resets the connection."""
+        deadline = time.monotonic() + timeout
+        while True:
+            with self._watching():
+                if code := self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
+                    raise OSError(code, os.strerror(code))
+            if not self.unacknowledged or time.monotonic() >= deadline:
+                return not self.unacknowledged
+            time.sleep(POLL_SECONDS)
+
     def end_sending(self) -> None:
         with self._watching():
             self._socket.shutdown(socket.SHUT_WR)
@@ -75,6 +88,7 @@ class Connection:
         try:
             yield
         except OSError as error:
+            self.ended = True
             raise LinkError(f"lost the connection to {self.address}: {error.strerror}") from None
 
 

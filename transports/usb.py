@@ -1,4 +1,4 @@
-"""`usb://VID:PID`, a device or adapter of the USB printer class."""
+"""`usb://VID:PID?quirks=unidir`, a device or adapter of the USB printer class."""
 
 import errno
 import re
@@ -11,31 +11,44 @@ import usb.core
 import usb.util
 
 from inkproof.transports.link import Link, LinkError, Ticket, Transfer, UriError
+from inkproof.transports.uri import parse_options
 
 _PRINTER_CLASS = 7
 _ONE_WAY, _TWO_WAY = 1, 2
 _CLASS_REQUEST_IN, _GET_DEVICE_ID, _GET_PORT_STATUS = 0xA1, 0, 1
+_SOFT_RESET = 2
+_CLASS_REQUESTS_OUT = 0x21, 0x23  # the second is a misprint in version 1.0 of the class
 _PAPER_EMPTY, _SELECTED, _NO_ERROR = 0x20, 0x10, 0x08
 _REQUEST_MS, _GLANCE_MS = 5000, 2
 _CHUNK = 4096
 _EMPTY_READ_SECONDS = 0.01
+_DRAIN_SECONDS = 1.0  # for the bytes inside an adapter, which a reset throws away
+# The names are those of CUPS, and so is what is known of these two parallel adapters.
+_QUIRKS = ("unidir", "soft-reset", "no-reattach")
+_KNOWN_QUIRKS = {
+    (0x067B, 0x2305): "unidir,soft-reset,no-reattach",
+    (0x1A86, 0x7584): "no-reattach",
+}
 
 
 class UsbLink(Link):
-    """Takes the interface from the kernel's driver, and gives it back on `close`."""
+    """Takes the interface from the kernel's driver, and gives it back on `close` if it can."""
 
     def __init__(self, uri: str, ticket: Ticket) -> None:
-        found = re.fullmatch(r"usb://([0-9a-f]{1,4}):([0-9a-f]{1,4})/?", uri.lower())
+        found = re.fullmatch(r"usb://([0-9a-f]{1,4}):([0-9a-f]{1,4})/?(\?.*)?", uri.lower())
         if not found:
             raise UriError(f"{uri!r} names no device; write it as usb://067b:2305, as lsusb shows")
         self._ids = int(found[1], 16), int(found[2], 16)
         self._name = "USB device {:04x}:{:04x}".format(*self._ids)
+        self.quirks = _quirks(uri, self._ids)
+        self._written = False
         with self._watching(), ExitStack() as stack:
             self._device = self._find()
             stack.callback(usb.util.dispose_resources, self._device)
             self._interface = self._claim(stack)
             self._out = _bulk_endpoint(self._interface, usb.util.ENDPOINT_OUT)
-            self._in = _bulk_endpoint(self._interface, usb.util.ENDPOINT_IN)
+            replies = _bulk_endpoint(self._interface, usb.util.ENDPOINT_IN)
+            self._in = None if "unidir" in self.quirks else replies
             self._resources = stack.pop_all()
         self.channel = "spool" if self._in is None else "stream"
 
@@ -54,6 +67,8 @@ class UsbLink(Link):
             (status,) = self._request(_GET_PORT_STATUS, 0, self._interface.bInterfaceNumber, 1)
         except (usb.core.USBError, ValueError):  # Many adapters do not answer this.
             return None
+        if not status:  # Some adapters always say so, whatever the printer does.
+            return None
         if status & _PAPER_EMPTY:
             return "out of paper"
         if not status & _SELECTED:
@@ -70,6 +85,7 @@ class UsbLink(Link):
             if self._in is not None:
                 with suppress(usb.core.USBTimeoutError):
                     received = bytes(self._in.read(_CHUNK, _GLANCE_MS if outgoing else wait))
+        self._written = self._written or bool(sent)
         if not (sent or received):
             # Some devices answer a read at once with nothing, and a caller would spin on them.
             time.sleep(min(timeout, _EMPTY_READ_SECONDS))
@@ -82,8 +98,17 @@ class UsbLink(Link):
         """Nothing is left to drop, as a write counts only what the device has taken."""
 
     def close(self) -> None:
-        with suppress(usb.core.USBError):
-            self._resources.close()
+        with suppress(usb.core.USBError), self._resources:
+            if self._written and "soft-reset" in self.quirks:
+                time.sleep(_DRAIN_SECONDS)
+                self._soft_reset()
+
+    def _soft_reset(self) -> None:
+        number = self._interface.bInterfaceNumber
+        for kind in _CLASS_REQUESTS_OUT:
+            with suppress(usb.core.USBError):
+                self._device.ctrl_transfer(kind, _SOFT_RESET, 0, number, None, _REQUEST_MS)
+                return
 
     def _find(self) -> Any:
         try:
@@ -101,12 +126,14 @@ class UsbLink(Link):
         settings = [setting for setting in device[0] if _prints(setting)]
         if not settings:
             raise LinkError(f"{self._name} is not a printer; a serial adapter needs serial:")
-        interface = max(settings, key=lambda setting: setting.bInterfaceProtocol)
+        choose = min if "unidir" in self.quirks else max
+        interface = choose(settings, key=lambda setting: setting.bInterfaceProtocol)
         number = interface.bInterfaceNumber
         with suppress(NotImplementedError):  # Not every system has drivers to detach.
             if device.is_kernel_driver_active(number):
                 device.detach_kernel_driver(number)
-                stack.callback(device.attach_kernel_driver, number)
+                if "no-reattach" not in self.quirks:
+                    stack.callback(device.attach_kernel_driver, number)
         usb.util.claim_interface(device, number)
         stack.callback(usb.util.release_interface, device, number)
         if interface.bAlternateSetting:
@@ -132,6 +159,14 @@ class UsbLink(Link):
                 errno.ENODEV: "it has gone; was the cable pulled out?",
             }
             raise LinkError(f"{self._name}: {advice.get(error.errno, error.strerror)}") from None
+
+
+def _quirks(uri: str, ids: tuple[int, int]) -> list[str]:
+    given = parse_options(uri, {"quirks": _KNOWN_QUIRKS.get(ids, "none")})["quirks"]
+    quirks = [] if given == "none" else given.split(",")
+    if not set(quirks) <= set(_QUIRKS):
+        raise UriError(f"{uri}: quirks is none, or any of {','.join(_QUIRKS)}; not {given!r}")
+    return quirks
 
 
 def _prints(setting: Any) -> bool:

@@ -68,7 +68,7 @@ def wait_for(condition, seconds=60):
     return result
 
 
-def _lay_out(folder, port):
+def _lay_out(folder, port, more):
     folder.chmod(0o755)  # Under root, back ends run as another user.
     for place in _PLACES.values():
         (folder / place).mkdir()
@@ -81,7 +81,7 @@ def _lay_out(folder, port):
         (folder / "bin/backend" / name).chmod(0o755)
     lines = [f"{key} {folder / name}\n" for key, name in (_PLACES | _FILES).items()]
     (folder / "etc/files.conf").write_text("".join(lines))
-    (folder / "etc/cupsd.conf").write_text(_SETTINGS.format(port=port))
+    (folder / "etc/cupsd.conf").write_text(more + _SETTINGS.format(port=port))
 
 
 def _answers(port):
@@ -90,7 +90,7 @@ def _answers(port):
 
 
 @contextmanager
-def private_cupsd():
+def private_cupsd(settings=""):
     need(CUPSD.exists(), "cupsd is missing; install the package cups")
     need(importlib.util.find_spec("cups"), "pycups is missing; pip install pycups")
     with tempfile.TemporaryDirectory(prefix="cupsd-") as name, socket.socket() as reservation:
@@ -98,7 +98,7 @@ def private_cupsd():
         reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         reservation.bind(("127.0.0.1", 0))
         folder, port = Path(name), reservation.getsockname()[1]
-        _lay_out(folder, port)
+        _lay_out(folder, port, settings)
         command = [CUPSD, "-f", "-c", folder / "etc/cupsd.conf", "-s", folder / "etc/files.conf"]
         # It would announce its queues to the machine's colour daemon.
         environment = os.environ | {"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={folder}/no-bus"}

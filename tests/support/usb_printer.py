@@ -20,14 +20,14 @@ NODE = "/dev/bus/usb/001/002"
 DEVICE_ID = b"MFG:Apple;MDL:Test Printer;CLS:PRINTER;"
 GET_DRIVER, SUBMIT, DISCARD, REAP, REAP_NOW, CLAIM, RELEASE = 8, 10, 11, 12, 13, 15, 16
 DRIVER_REQUEST, CAPABILITIES, DETACH = 18, 26, 22
-CONTROL = 2
+CONTROL, SOFT_RESET = 2, b"\x21\x02"
 
 
-def description(two_way):
+def description(two_way, ids):
     endpoints = [0x01, 0x82] if two_way else [0x01]
     body = bytes([9, 4, 0, 0, len(endpoints), 7, 1, len(endpoints), 0])
     body += b"".join(struct.pack("<4BHB", 7, 5, address, 2, 64, 0) for address in endpoints)
-    device = struct.pack("<2BH4B3H4B", 18, 1, 0x110, 0, 0, 0, 64, 0x1209, 1, 0x100, 0, 0, 0, 1)
+    device = struct.pack("<2BH4B3H4B", 18, 1, 0x110, 0, 0, 0, 64, *ids, 0x100, 0, 0, 0, 1)
     configuration = struct.pack("<2BH5B", 9, 2, 9 + len(body), 1, 1, 0, 0xC0, 0)
     descriptors = (device + configuration + body).hex().upper()
     properties = {"SUBSYSTEM": "usb", "DEVTYPE": "usb_device", "DEVNAME": NODE}
@@ -48,6 +48,7 @@ class Printer:
         self.received, self.events = bytearray(), []
         self.room = settings.get("room", 1 << 30)
         self.reply = settings.get("reply", "").encode()
+        self.status = settings.get("status")
         self.done, self.held = [], {}
 
     def handle(self, _, client):
@@ -79,8 +80,11 @@ class Printer:
         kind, endpoint, length = struct.unpack_from("BB22xi", bytes(block.retrieve()))
         buffer = block.resolve(16, length)
         data = bytes(buffer.retrieve())
-        if kind == CONTROL:
-            status = bytes([0x18 if self.room else 0x30])
+        if kind == CONTROL and data[:2] == SOFT_RESET:
+            self.events.append("soft reset")
+            count, finished = 0, True
+        elif kind == CONTROL:
+            status = bytes(self.status or [0x18 if self.room else 0x30])
             answer = status if data[1] else struct.pack(">H", len(DEVICE_ID) + 2) + DEVICE_ID
             buffer.update(8, answer)
             count, finished = len(answer), True
@@ -102,7 +106,9 @@ class Printer:
 def main():
     settings = json.loads(sys.argv[1])
     printer, testbed, handler = Printer(settings), UMockdev.Testbed.new(), UMockdev.IoctlBase()
-    testbed.add_from_string(description(settings.get("two_way", True)))
+    testbed.add_from_string(
+        description(settings.get("two_way", True), settings.get("ids", [0x1209, 1]))
+    )
     handler.connect("handle-ioctl", printer.handle)
     testbed.attach_ioctl(NODE, handler)
     environment = os.environ | {"UMOCKDEV_DIR": testbed.get_root_dir()}

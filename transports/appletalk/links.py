@@ -24,8 +24,8 @@ _FAREWELL_SECONDS = 2.5
 
 
 class AppleTalkLink(Link):
-    """Opening waits up to `timeout` for a busy printer. It makes a station of its own, which
-    writes `capture`, unless it is lent one."""
+    """Opening waits up to `timeout` for a busy printer, and tells `waiting` every second why and
+    for how long. It makes a station of its own, which writes `capture`, unless it is lent one."""
 
     _scheme: str
     _stream: Stream
@@ -38,22 +38,27 @@ class AppleTalkLink(Link):
         station: Station | None = None,
         capture: Path | None = None,
         timeout: float = 60,
+        waiting: Callable[[str, float], None] = lambda why, seconds: None,
     ) -> None:
         target = parse_uri(uri)
         if target.scheme != self._scheme:
             raise UriError(f"{uri!r} must start with {self._scheme}://")
-        self._kept = b""
+        self._kept, self._timeout, self._waiting = b"", timeout, waiting
         with ExitStack() as undo:
             self._undo = undo
             self.station = station or undo.enter_context(Station(target.link, capture=capture))
             self._pump = self.station.pump
             self.printer = self.station.find(target)
-            self._open(timeout)
+            self._open()
             self._undo = undo.pop_all()
 
     @property
     def counts(self) -> Counts:
         return self._stream.counts
+
+    @property
+    def retries(self) -> int:
+        return self.counts.retries
 
     @property
     def delivered(self) -> bool:
@@ -93,7 +98,7 @@ class AppleTalkLink(Link):
             self._say_farewell()
 
     @abstractmethod
-    def _open(self, timeout: float) -> None: ...
+    def _open(self) -> None: ...
 
     @abstractmethod
     def _say_farewell(self) -> None: ...
@@ -102,22 +107,27 @@ class AppleTalkLink(Link):
         while self._stream.readable:
             self._kept += self._stream.read().data
 
-    def _await_call(self, call: PapCall | AdapterCall, timeout: float) -> None:
-        def hang_up() -> None:
-            with self._pump.turn():
-                call.close()
+    def _drop(self, call: PapCall | AdapterCall) -> None:
+        with self._pump.turn():
+            call.close()
 
-        self._undo.callback(hang_up)
-        self._pump.wait(lambda: call.connection or call.failure, timeout)
+    def _await_call(self, call: PapCall | AdapterCall) -> None:
+        def state(after: str = "") -> str:
+            said = f" ({call.status.text})" if isinstance(call, PapCall) and call.status else ""
+            return f"is still busy{after}{said}" if call.busy else f"gives no connection{after}"
+
+        began, name = time.monotonic(), self.printer.name.object
+        while (left := began + self._timeout - time.monotonic()) > 0:
+            if self._pump.wait(lambda: call.connection or call.failure, min(left, 1)):
+                break
+            self._waiting(f"{name} {state()}", time.monotonic() - began)
         if call.connection:
             return
+        problem = call.failure or f"{name} " + state(f" after {self._timeout:g} s")
         if call.busy and not call.failure:
-            said = f" ({call.status.text})" if isinstance(call, PapCall) and call.status else ""
-            problem = f"{self.printer.name.object} is still busy after {timeout:g} s{said}"
             cause = "another job is printing, or one was cut off within the last two minutes"
             raise BusyError(Step.OPEN, problem, cause)
-        problem = call.failure or f"{self.printer.address} gives no connection in {timeout:g} s"
-        raise self.station.silence(Step.OPEN, problem)
+        raise self.station.silence(Step.OPEN, problem, self.printer.address)
 
     def _wait_collecting(self, ready: Callable[[], object], timeout: float) -> bool:
         """Keeps what comes back for `exchange`: a printer that cannot write stops reading."""
@@ -134,7 +144,7 @@ class AppleTalkLink(Link):
             self._pump.wait(lambda: ready() or stream.readable or stream.closed, left)
 
     def _deliver(self, timeout: float) -> None:
-        if not self._wait_collecting(lambda: self._stream.delivered, timeout):
+        if not self._wait_collecting(lambda: self.delivered, timeout):
             raise LinkError(f"{self.printer.name.object} has not taken the job in {timeout:g} s")
 
     def _broken(self) -> LinkError:
@@ -145,19 +155,40 @@ class AppleTalkLink(Link):
 
 class PapLink(AppleTalkLink):
     """One connection can carry several jobs. `ends_received` counts the printer's ends of file
-    among what `exchange`, `finish` and `await_end` have collected."""
+    among what `exchange`, `finish` and `await_end` have collected.
+
+    Some printers close the connection after each job. That counts as their end of file, and the
+    next job gets a new connection.
+    """
 
     channel = "pap"
     ends_received = 0
     _scheme = "pap"
     _stream: PapConnection
-    _written = _ended_at = 0
+    _written = _ended_at = _ends_sent = _earlier_retries = 0
+
+    @property
+    def hung_up(self) -> bool:
+        """Whether the printer has closed the connection after taking all that was written."""
+        stream = self._stream
+        return (
+            bool(self._written) and stream.closed and not stream.failure and stream.data_delivered
+        )
+
+    @property
+    def delivered(self) -> bool:
+        return self._stream.delivered or self.hung_up
+
+    @property
+    def retries(self) -> int:
+        return self._earlier_retries + self.counts.retries
 
     def end_job(self) -> None:
         """Sends end of file after what has been written, without waiting."""
         with self._pump.turn():
             self._stream.write_end()
             self._ended_at = self._written
+            self._ends_sent += 1
 
     def finish(self, timeout: float) -> None:
         """Sends end of file unless `end_job` has, and waits until the printer has it."""
@@ -167,11 +198,21 @@ class PapLink(AppleTalkLink):
 
     def await_end(self, timeout: float) -> bool:
         """Whether the printer answers every end of file in time. Some never do."""
-        stream = self._stream
-        return self._wait_collecting(lambda: self.ends_received >= stream.ends_written, timeout)
+        return self._wait_collecting(lambda: self.ends_received >= self._ends_sent, timeout)
 
     def exchange(self, outgoing: bytes, timeout: float) -> Transfer:
-        transfer = super().exchange(outgoing, timeout)
+        try:
+            transfer = super().exchange(outgoing, timeout)
+        except LinkError:
+            if not self.hung_up or (outgoing and self._written > self._ended_at):
+                raise
+            with self._pump.turn():
+                self._collect()
+            if outgoing:
+                self._reopen()
+            else:
+                self._pump.wait(lambda: False, timeout)
+            return Transfer(0)
         self._written += transfer.sent
         return transfer
 
@@ -181,10 +222,11 @@ class PapLink(AppleTalkLink):
         except StepError:
             return None
 
-    def _open(self, timeout: float) -> None:
+    def _open(self) -> None:
         with self._pump.turn() as node:
             call = PapCall(node, self.printer)
-        self._await_call(call, timeout)
+        self._undo.callback(self._drop, call)
+        self._await_call(call)
         assert call.connection
         self._stream = call.connection
 
@@ -193,6 +235,13 @@ class PapLink(AppleTalkLink):
             data, end = self._stream.read()
             self._kept += data
             self.ends_received += end
+        if self.hung_up:
+            self.ends_received = max(self.ends_received, self._ends_sent)
+
+    def _reopen(self) -> None:
+        retries = self.retries
+        self._open()
+        self._earlier_retries, self._written, self._ended_at = retries, 0, 0
 
     def _say_farewell(self) -> None:
         with self._pump.turn():
@@ -215,12 +264,20 @@ class AdspLink(AppleTalkLink):
     def finish(self, timeout: float) -> None:
         self._deliver(timeout)
 
-    def _open(self, timeout: float) -> None:
+    def _open(self) -> None:
         with self._pump.turn() as node:
             call = AdapterCall(node, self.printer.address, "inkproof")
-        self._await_call(call, timeout)
+        self._undo.callback(self._drop, call)
+        self._undo.callback(self._withdraw, call)
+        self._await_call(call)
         assert call.connection
         self._stream = call.connection
+
+    def _withdraw(self, call: AdapterCall) -> None:
+        with self._pump.turn():
+            call.withdraw()
+        with suppress(LinkError):
+            self._pump.wait(lambda: not call.outstanding, _FAREWELL_SECONDS)
 
     def _ask(self, code: Attention, timeout: float) -> bytes:
         """The answer comes among the printer's bytes, so ask only when it owes none."""

@@ -115,6 +115,11 @@ class _Server:
         """What a client prints to, if it is on `link`."""
         return str(PrinterUri(self._scheme, self.entity.name, link or self._pump.link))
 
+    def answer_look_ups(self, *, deaf: bool = False, to_sender: bool = False) -> None:
+        """Gives the whole node the habits of an ImageWriter's card, or takes them away."""
+        directory = self._pump.node.directory
+        directory.deaf, directory.answers_sender = deaf, to_sender
+
     def accept(self, timeout: float) -> Session | None:
         listener = self._listener
         self._pump.wait(lambda: listener.connection not in (None, self._accepted), timeout)

@@ -1,7 +1,8 @@
 """A node on a link, and the steps towards a printer, one blocking call each."""
 
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Protocol, Self, TypeVar
 
@@ -17,6 +18,7 @@ from inkproof.transports.appletalk.basics.names import (
 )
 from inkproof.transports.appletalk.errors import Step, StepError
 from inkproof.transports.appletalk.host.pump import Pump
+from inkproof.transports.appletalk.network.canvass import Canvass
 from inkproof.transports.appletalk.network.echo import Echo
 from inkproof.transports.appletalk.network.nbp import Lookup, is_own_zone
 from inkproof.transports.appletalk.network.stack import Stack
@@ -24,6 +26,19 @@ from inkproof.transports.appletalk.sessions.adapter import AdapterStatusQuery
 from inkproof.transports.appletalk.sessions.pap_client import StatusQuery
 from inkproof.transports.appletalk.sessions.status import Status
 from inkproof.transports.appletalk.uri import TYPES, PrinterUri
+
+_LOOK_UP_SECONDS = 0.5
+_CANVASS_SECONDS, _LAST_ANSWER_SECONDS = 45, 0.3
+_NO_ROUTER = "the address is on another network, and no router is heard on this one"
+_ROUTER_DROPS = (
+    "the printer is off or has moved, or the router at {} does not carry packets to its network "
+    "and back; restart the printer after the router, or try from the printer's own cable"
+)
+_ROUTER_HIDES = (
+    "the printer is off, printing or in another zone, or the router at {} does not pass on its "
+    "answer"
+)
+_GIVE_ADDRESS = "; for an ImageWriter, add the address= that `inkproof discover` gives"
 
 
 class _Closable(Protocol):
@@ -79,33 +94,49 @@ class Station:
 
     def look_up(self, pattern: Name, seconds: float = 3) -> list[Entity]:
         """Everything that answers to `pattern` within `seconds`."""
-        with self._looking(pattern, seconds / 3) as lookup:
+        with self._looking(pattern, min(seconds / 3, _LOOK_UP_SECONDS)) as lookup:
             self.pump.wait(lambda: False, seconds)
             return sorted(lookup.found)
 
     def printers(self, zone: str = "*", seconds: float = 3) -> list[PrinterUri]:
         """The printers of a zone, each with its present address."""
-        return [
-            PrinterUri(scheme, name, self.pump.link, address)
-            for name, address in self.look_up(Name(zone=zone), seconds)
-            for scheme, types in TYPES.items()
-            if is_one_of(name.type, types)
-        ]
+        return self._as_printers(self.look_up(Name(zone=zone), seconds))
 
-    def find(self, uri: PrinterUri, timeout: float = 8) -> Entity:
-        """The URI's fixed address, or else that of the first printer to answer to its name."""
+    def canvass(self, zone: str = "*") -> list[PrinterUri]:
+        """As `printers`, with those behind a router that answer only when each node is asked."""
+        with self._looking(Name(zone=zone), _LOOK_UP_SECONDS) as lookup:
+            with self._running(lambda node: Canvass(node, lookup)) as canvass:
+                self.pump.wait(lambda: canvass.done, _CANVASS_SECONDS)
+            self.pump.wait(lambda: False, _LAST_ANSWER_SECONDS)
+            return self._as_printers(sorted(lookup.found))
+
+    def find(
+        self, uri: PrinterUri, timeout: float = 8, waiting: Callable[[], None] = lambda: None
+    ) -> Entity:
+        """The URI's fixed address, or else that of the first printer to answer to its name.
+
+        `waiting` is called every second meanwhile.
+        """
         untyped = uri.name.type == ANY
         if uri.address:
             self.join()
             kind = ADSP_TYPES[0] if untyped and uri.scheme == "adsp" else uri.name.type
             return Entity(uri.name._replace(type=kind), uri.address)
-        with self._looking(uri.name, 1) as lookup:
+        with self._looking(uri.name, _LOOK_UP_SECONDS) as lookup, ExitStack() as canvassing:
 
             def printer() -> Entity | None:
                 fits = (e for e in lookup.found if is_one_of(e.name.type, TYPES[uri.scheme]))
                 return next(fits if untyped else iter(lookup.found), None)
 
-            self.pump.wait(printer, timeout)
+            deadline, canvass_at = time.monotonic() + timeout, time.monotonic()
+            while not self.pump.wait(printer, min(1, deadline - time.monotonic())):
+                if (now := time.monotonic()) >= deadline:
+                    break
+                waiting()
+                if now >= canvass_at and self.router and _may_be_card(uri):
+                    canvassing.close()
+                    canvassing.enter_context(self._running(lambda node: Canvass(node, lookup)))
+                    canvass_at = now + _CANVASS_SECONDS
             # An ImageWriter may ignore look-ups while it prints, but it has not moved.
             if found := printer() or self._known.get(uri):
                 self._known[uri] = found
@@ -117,7 +148,8 @@ class Station:
         with self._running(lambda node: Echo(node, address)) as echo:
             self.pump.wait(lambda: echo.seconds is not None, timeout)
         if echo.seconds is None:
-            raise self.silence(Step.ECHO, f"{address.at(0)} sends no echo in {timeout:g} s")
+            problem = f"{address.at(0)} sends no echo in {timeout:g} s"
+            raise self.silence(Step.ECHO, problem, address)
         return echo.seconds
 
     def status(self, printer: Entity, timeout: float = 12) -> Status:
@@ -132,13 +164,19 @@ class Station:
                 self.pump.wait(lambda: query.status, timeout)
                 status = query.status
         if status is None:
-            raise self.silence(Step.STATUS, f"{printer.address} gives no status in {timeout:g} s")
+            problem = f"{printer.address} gives no status in {timeout:g} s"
+            raise self.silence(Step.STATUS, problem, printer.address)
         return status
 
-    def silence(self, step: Step, problem: str) -> StepError:
-        """The error for a step that got no answer. It blames the link if that has been mute."""
-        cause = "" if self.pump.heard_anything else self.pump.port.silence_advice
-        return StepError(step, problem, cause and f"the printer is off, or else {cause}")
+    def silence(self, step: Step, problem: str, peer: Address | None = None) -> StepError:
+        """The error for a step that got no answer. It blames a link that has been mute, or else
+        the router if `peer` is behind one."""
+        cause = ""
+        if not self.pump.heard_anything:
+            cause = f"the printer is off, or else {self.pump.port.silence_advice}"
+        elif peer and self.pump.node.is_behind_router(peer):
+            cause = _ROUTER_DROPS.format(self.router) if self.router else _NO_ROUTER
+        return StepError(step, problem, cause)
 
     def close(self) -> None:
         self.pump.close()
@@ -176,10 +214,19 @@ class Station:
                 problem = f"there is no zone {uri.name.zone!r}, only {', '.join(zones)}"
                 return StepError(Step.ZONES, problem, "the zone in the URI is misspelt")
         problem = f"nothing answers to {uri.name} in {timeout:g} s"
-        if (
-            self.router
-            and uri.scheme == "pap"
-            and is_one_of(uri.name.type, (ANY, *IMAGEWRITER_TYPES))
-        ):
-            problem += " (behind a router, an ImageWriter may need address= in its URI)"
-        return self.silence(Step.LOOK_UP, problem)
+        if not self.router:
+            return self.silence(Step.LOOK_UP, problem)
+        cause = _ROUTER_HIDES.format(self.router) + _GIVE_ADDRESS * _may_be_card(uri)
+        return StepError(Step.LOOK_UP, problem, cause)
+
+    def _as_printers(self, entities: list[Entity]) -> list[PrinterUri]:
+        return [
+            PrinterUri(scheme, name, self.pump.link, address)
+            for name, address in entities
+            for scheme, types in TYPES.items()
+            if is_one_of(name.type, types)
+        ]
+
+
+def _may_be_card(uri: PrinterUri) -> bool:
+    return uri.scheme == "pap" and is_one_of(uri.name.type, (ANY, *IMAGEWRITER_TYPES))

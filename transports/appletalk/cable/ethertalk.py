@@ -22,6 +22,10 @@ _SHORTEST_FRAME = 60
 _TABLE_SIZE = 512
 
 
+def is_appletalk(frame: bytes) -> bool:
+    return frame[14:].startswith((_DDP, _AARP))
+
+
 class EtherTalk(DataLink):
     extended = True
 

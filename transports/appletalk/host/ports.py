@@ -15,7 +15,7 @@ from random import Random
 from inkproof.transports.appletalk.basics.clock import Clock
 from inkproof.transports.appletalk.cable import tashtalk
 from inkproof.transports.appletalk.cable.datalink import DataLink
-from inkproof.transports.appletalk.cable.ethertalk import EVERYONE, EtherTalk
+from inkproof.transports.appletalk.cable.ethertalk import EVERYONE, EtherTalk, is_appletalk
 from inkproof.transports.appletalk.cable.llap import LocalTalk
 from inkproof.transports.serial import open_port
 from inkproof.transports.serial_settings import SerialSettings
@@ -37,6 +37,8 @@ class Port(ABC):
     """The usual reason why the port does not open."""
     silence_advice: str
     """The usual reason why nothing at all is heard."""
+    restart_advice: str | None = None
+    """What someone can do for a bridge, but only while this node is sending."""
 
     @abstractmethod
     def __init__(self, target: str) -> None: ...
@@ -277,9 +279,10 @@ class BasiliskPort(_EthernetPort):
 class InterfacePort(_EthernetPort):
     open_advice = "there is no such interface, or the user lacks root or CAP_NET_RAW"
     silence_advice = (
-        "Wi-Fi or a switch drops AppleTalk; an AsanteTalk must be switched on after this machine "
-        "is on the network, and some bridges need a router"
+        "Wi-Fi or a switch drops AppleTalk, a bridge needs a router, or an AsanteTalk is in "
+        "Phase 1: switch it off and on when inkproof asks"
     )
+    restart_advice = "if there is an AsanteTalk, switch it off and on now, so that it hears Phase 2"
 
     def _create(self) -> socket.socket:
         if not hasattr(socket, "AF_PACKET"):
@@ -292,6 +295,10 @@ class InterfacePort(_EthernetPort):
         self._hardware = self._socket.getsockname()[4]
         every_group = struct.pack("iH10x", socket.if_nametoindex(target), _PACKET_MR_ALLMULTI)
         self._socket.setsockopt(_SOL_PACKET, _PACKET_ADD_MEMBERSHIP, every_group)
+
+    def receive(self) -> list[bytes]:
+        # A switch's own frames must not pass for a sign of life.
+        return list(filter(is_appletalk, super().receive()))
 
     def _transmit(self, frame: bytes) -> None:
         self._socket.send(frame)

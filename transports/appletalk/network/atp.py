@@ -137,6 +137,12 @@ class AtpSocket:
         """Sends a request that is never answered."""
         self._send(peer, Packet(REQUEST, 1, self._next_tid(), message))
 
+    def repeat_requests(self) -> None:
+        """Sends again, at no cost in tries, each request that may wait for ever."""
+        for transaction in self._transactions.values():
+            if transaction.retry.tries == math.inf:
+                self._send(transaction.peer, transaction.packet)
+
     def respond(
         self,
         request: Request,

@@ -46,6 +46,10 @@ class Directory:
 
     def __init__(self, node: Node) -> None:
         self.names: dict[int, Name] = {}
+        self.deaf = False
+        """Whether it ignores look-ups, as an ImageWriter's card may while it prints."""
+        self.answers_sender = False
+        """Whether it answers whoever sent a short header, as that card does: often a router."""
         self._node = node
         node.bind(self._hear, NBP_SOCKET)
 
@@ -53,7 +57,11 @@ class Directory:
         node, packet = self._node, Packet.decode(datagram.data)
         if datagram.kind != Kind.NBP or packet.function != LOOK_UP or not packet.entities:
             return
+        if self.deaf:
+            return
         pattern, asker = packet.entities[0]
+        if self.answers_sender and not datagram.source.network:
+            asker = datagram.source.at(asker.socket)
         # One Ethernet cable can hold several zones.
         if node.link.extended and node.zone and not is_own_zone(node, pattern.zone):
             return
@@ -77,19 +85,23 @@ class Lookup:
         self._asking.stop()
         self._node.unbind(self._socket)
 
+    def ask_node(self, address: Address) -> None:
+        """Asks one node, whose network is known to be in the zone."""
+        self._send(LOOK_UP, address, self.zone)
+
     @property
-    def _zone(self) -> str:
+    def zone(self) -> str:
         zone = self._pattern.zone
         return self._node.zone or zone if zone == THIS_ZONE else zone
 
     def _ask(self) -> None:
         node = self._node
         if node.router:
-            self._send(BROADCAST_REQUEST, node.router, self._zone)
+            self._send(BROADCAST_REQUEST, node.router, self.zone)
         # Even with a router: the ImageWriter's card answers whoever sent the frame, and
         # Basilisk II's tunnel does not carry the router's multicast.
         if is_own_zone(node, self._pattern.zone):
-            zone = self._zone if node.link.extended else THIS_ZONE
+            zone = self.zone if node.link.extended else THIS_ZONE
             self._send(LOOK_UP, Address(0, BROADCAST), zone)
 
     def _send(self, function: int, to: Address, zone: str) -> None:
@@ -104,6 +116,6 @@ class Lookup:
         for name, address in packet.entities:
             if not address.network:
                 address = address._replace(network=self._node.address.network)
-            entity = Entity(name._replace(zone=self._zone), address)
+            entity = Entity(name._replace(zone=self.zone), address)
             if self._pattern.matches(name) and entity not in self.found:
                 self.found.append(entity)

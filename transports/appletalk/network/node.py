@@ -22,6 +22,8 @@ class Node:
         self.cable = range(0)
         self.router: Address | None = None
         self.zone = ""
+        self.localtalk_networks: set[int] = set()
+        """Those that routers have announced. Older routers cannot be asked."""
         self._listeners: dict[int, Listener] = {}
         self._last_socket = self.random.choice(_DYNAMIC_SOCKETS)
 
@@ -52,6 +54,9 @@ class Node:
             return address
         return Address(own if self.link.extended else 0, address.node, address.socket)
 
+    def is_behind_router(self, address: Address) -> bool:
+        return not self._is_nearby(self.normal(address).network)
+
     def same_node(self, one: Address, other: Address) -> bool:
         return self.normal(one)[:2] == self.normal(other)[:2]
 
@@ -67,10 +72,10 @@ class Node:
 
     def catch_up(self, peer: Address, repeat: Callable[[], None], then: Callable[[], None]) -> None:
         """Calls `then` once `peer` has dealt with a datagram, which `repeat` would send again."""
-        if self._is_nearby(self.normal(peer).network):
-            self.link.catch_up(peer.node, repeat, then)
-        else:
+        if self.is_behind_router(peer):
             Timer(self.clock, then).start(_DISTANT_PAUSE_SECONDS)
+        else:
+            self.link.catch_up(peer.node, repeat, then)
 
     def receive(self, frame: bytes) -> None:
         with suppress(Malformed):

@@ -15,6 +15,7 @@ from inkproof.transports.appletalk.basics.ddp import (
 from inkproof.transports.appletalk.basics.fields import Malformed, Reader, pascal
 from inkproof.transports.appletalk.basics.names import fold
 from inkproof.transports.appletalk.network.atp import AtpSocket, Message, Retry
+from inkproof.transports.appletalk.network.canvass import localtalk_networks
 from inkproof.transports.appletalk.network.node import Node
 
 _GET_NET_INFO, _NET_INFO_REPLY, _GET_MY_ZONE, _GET_ZONE_LIST = 5, 6, 7, 8
@@ -77,6 +78,7 @@ class Routing:
         if bits != 8 or not 0 < network < STARTUP_NETWORKS.start or number in (0, BROADCAST):
             raise Malformed("RTMP names no router")
         node, router = self._node, Address(network, number)
+        node.localtalk_networks |= localtalk_networks(datagram.data)
         if not node.link.extended:
             node.cable = range(network, network + 1)
             # A router that has just started may not know the zone yet, so it is asked again.

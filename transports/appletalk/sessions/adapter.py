@@ -17,6 +17,8 @@ class Attention(IntEnum):
     DRAINED = 0x06
     SET_STATUS = 0x0A
     REQUEST = 0x0B
+    WITHDRAW = 0x0C
+    PLACE = 0x0D
     CURRENT_JOB = 0x0E
     STATUS = 0x10
     JOB_COUNT = 0x11
@@ -27,7 +29,8 @@ ACCEPTED, REFUSED = 0x0000, 0xFFFF
 REQUEST_SIZE, STATUS_SIZE = 70, 257
 RELEASE_BEFORE_CALL_BACK = True
 """Two working clients differ: one releases its first connection, the other leaves it open."""
-_BUSY_PAUSE = 2
+_BUSY_PAUSE, _QUEUE_PAUSE = 2, 5
+_MOST_UNANSWERED = 8
 _Steps = Generator[None, None, bytes | None]
 
 
@@ -87,7 +90,10 @@ class AdapterStatusQuery(_Errand):
 
 
 class AdapterCall(_Errand):
-    """Asks for the printer until there is a `connection` to it or a `failure`."""
+    """Asks for the printer until there is a `connection` to it or a `failure`.
+
+    While the printer is `busy`, the adapter either turns the request away or queues it.
+    """
 
     def __init__(
         self, node: Node, adapter: Address, user: str, release: bool = RELEASE_BEFORE_CALL_BACK
@@ -95,18 +101,36 @@ class AdapterCall(_Errand):
         super().__init__(node, adapter)
         self.connection: AdspConnection | None = None
         self.busy = False
+        self.outstanding = False
+        """Whether the adapter may hold a request for which it has yet to call back."""
         self._node, self._release = node, release
         self._calls: list[AdspConnection] = []
         self._listening = AdspSocket(node, self._take_call)
         request = self._listening.number.to_bytes(4) + pascal(user[:32])
+        self._request = request.ljust(REQUEST_SIZE, b"\0")
         self._pause = Timer(node.clock, self._resume)
-        self._steps = self._run(request.ljust(REQUEST_SIZE, b"\0"))
+        self._steps = self._run()
         self._resume()
+
+    def withdraw(self) -> None:
+        """Gives up. A request left in the queue would hold up those behind it."""
+
+        def steps() -> Iterator[None]:
+            yield from self._enquire(Attention.WITHDRAW, self._request)
+            self.outstanding = False
+
+        if self.outstanding:
+            self._steps = steps()
+            self._resume()
 
     def close(self) -> None:
         super().close()
         self._pause.stop()
         self._listening.close()
+
+    @property
+    def _called(self) -> AdspConnection | None:
+        return next((call for call in self._calls if call.open), None)
 
     def _take_call(self, connection: AdspConnection) -> None:
         if self._node.same_node(connection.peer, self._adapter) and not self.connection:
@@ -115,27 +139,46 @@ class AdapterCall(_Errand):
         else:
             connection.close()
 
-    def _run(self, request: bytes) -> Iterator[None]:
-        while not self._calls:
-            control = self._connect()
-            answer = yield from self._ask(control, Attention.REQUEST, request)
+    def _run(self) -> Iterator[None]:
+        while not (self.outstanding or self._called):
+            control, self.outstanding = self._connect(), True
+            answer = yield from self._ask(control, Attention.REQUEST, self._request)
             if answer is None:
+                self.outstanding = control.open
                 self._fail(control)
                 return
             result = int.from_bytes(answer)
-            self.busy = result not in (ACCEPTED, REFUSED)
+            self.busy, self.outstanding = result != REFUSED, result == ACCEPTED
             if self._release or result != ACCEPTED:
                 yield from self._ask(control, Attention.RELEASE)
                 control.close()
             if result == REFUSED:
                 self.failure = f"the adapter at {self._adapter} refuses the job"
                 return
-            if result == ACCEPTED:
-                break
-            self._pause.start(_BUSY_PAUSE)
-            while self._pause.running:
-                yield
-        while not any(call.open for call in self._calls):
-            yield
+            yield from self._rest(_QUEUE_PAUSE if self.outstanding else _BUSY_PAUSE)
+        yield from self._await_turn()
         control.close()
-        self.connection = next(call for call in self._calls if call.open)
+        self.connection, self.busy, self.outstanding = self._called, False, False
+
+    def _await_turn(self) -> Iterator[None]:
+        unanswered = 0
+        while not (self._called or self.failure):
+            count = yield from self._enquire(Attention.JOB_COUNT)
+            unanswered = unanswered + 1 if count is None else 0
+            yield from self._rest(_QUEUE_PAUSE)
+            if count == bytes(2) and not self._called:
+                self.failure = f"the adapter at {self._adapter} has dropped the job from its queue"
+            elif unanswered >= _MOST_UNANSWERED and not self._called:
+                self.failure = f"the adapter at {self._adapter} has stopped answering"
+
+    def _enquire(self, code: Attention, data: bytes = b"\0") -> _Steps:
+        control = self._connect()
+        answer = yield from self._ask(control, code, data)
+        yield from self._ask(control, Attention.RELEASE)
+        control.close()
+        return answer
+
+    def _rest(self, seconds: float) -> Iterator[None]:
+        self._pause.start(seconds)
+        while self._pause.running and not self._called:
+            yield

@@ -4,7 +4,7 @@ from collections import deque
 from enum import IntEnum
 from typing import NamedTuple
 
-from inkproof.transports.appletalk.basics.clock import Repeater, Timer
+from inkproof.transports.appletalk.basics.clock import Timer
 from inkproof.transports.appletalk.basics.ddp import Address
 from inkproof.transports.appletalk.network.atp import (
     RESPONSE,
@@ -45,6 +45,7 @@ class Manner(NamedTuple):
     """No more is asked for while this many bytes lie unread."""
     merges_writes: bool
     quantum: int = QUANTUM
+    opens_with_tickle: bool = False
     awaits_release: bool = False
     """Whether more is asked for only once the peer has dealt with the release for the last.
 
@@ -87,10 +88,9 @@ class PapConnection(Stream):
         socket.on_request, socket.on_packet = self.hear, self._note_life
         self._watchdog = Timer(socket.node.clock, lambda: self._end(self._silence))
         self._watchdog.start(SILENCE_SECONDS)
-        tickle = message(number, Function.TICKLE)
-        self._tickling = Repeater(
-            socket.node.clock, lambda: socket.notify(peer, tickle), _TICKLE_SECONDS
-        )
+        self._tickling = Timer(socket.node.clock, self._tickle)
+        if manner.opens_with_tickle:
+            socket.notify(peer, message(number, Function.TICKLE))
         self._ask_for_data()
 
     @property
@@ -100,6 +100,12 @@ class PapConnection(Stream):
     @property
     def delivered(self) -> bool:
         return not (self._outgoing or self._unconfirmed)
+
+    @property
+    def data_delivered(self) -> bool:
+        """As `delivered`, but the peer need not have taken an end of file."""
+        last = self._last_answer[1] if self._last_answer and self._unconfirmed else []
+        return not (self._queued or any(part.data for part in last))
 
     @property
     def readable(self) -> bool:
@@ -206,6 +212,7 @@ class PapConnection(Stream):
         if self._reading or self.closed or full:
             return
         self._reading, self._last_read = True, _following(self._last_read)
+        self._tickling.start(_TICKLE_SECONDS)
         self._socket.request(
             self.peer,
             message(self.number, Function.SEND_DATA, self._last_read),
@@ -214,14 +221,33 @@ class PapConnection(Stream):
             packets=self._manner.quantum,
         )
 
-    def _hear_data(self, response: list[Message] | None) -> None:
+    def _tickle(self) -> None:
+        """Is due when no new request has gone for a while, as a Macintosh takes no repeat for life.
+
+        Netatalk sends its data as the answer to whichever request it heard last. So the read is
+        repeated at once, and an answer that comes to the tickle even so is kept.
+        """
+
+        def answered(response: list[Message] | None) -> None:
+            if response and response[0].user[1] == Function.DATA:
+                self._keep(response)
+
+        self._tickling.start(_TICKLE_SECONDS)
+        tickle, once = message(self.number, Function.TICKLE), Retry(_TICKLE_SECONDS, 1)
+        packets = self._manner.quantum
+        self._socket.request(self.peer, tickle, once, answered, packets=packets, exactly_once=False)
+        self._socket.repeat_requests()
+
+    def _keep(self, parts: list[Message]) -> None:
         # ATP has matched the response already, and some printers put 0 for the connection.
-        parts = response or []
         chunk = Chunk(b"".join(part.data for part in parts), any(part.user[2] for part in parts))
         self._received += len(chunk.data)
         self._unread += len(chunk.data)
         if chunk.data or chunk.end:
             self._incoming.append(chunk)
+
+    def _hear_data(self, response: list[Message] | None) -> None:
+        self._keep(response or [])
         if self._manner.awaits_release:
             self._socket.once_released(self._read_on)
         else:

@@ -19,7 +19,9 @@ from inkproof.transports.appletalk.sessions.pap import (
 )
 from inkproof.transports.appletalk.sessions.status import Status, decode_status
 
-WORKSTATION = Manner(read_retry=Retry(15), buffer=1 << 20, merges_writes=True)
+WORKSTATION = Manner(
+    read_retry=Retry(15), buffer=1 << 20, merges_writes=True, opens_with_tickle=True
+)
 CARD_PACKETS = 1
 """The ImageWriter's card copes badly with longer writes, whatever quantum it offers."""
 _BUSY_PAUSE, _GLITCH_PAUSE = 2, 0.2

@@ -204,3 +204,39 @@ def rough_transfer(seed):
 
 def test_rough_transfers_arrive_intact():
     assert Counter(map(rough_transfer, range(200)))["delivered"] >= 195
+
+
+def queued_call():
+    adapter = Adapter()
+    adapter.connect()
+    call = AdapterCall(adapter.cable.add(), adapter.address, "Grace")
+    adapter.cable.run(seconds=300)
+    assert (call.busy, call.failure, len(adapter.listener.queue)) == (True, None, 1)
+    return adapter, call
+
+
+def test_a_queued_request_is_made_once_and_keeps_its_place():
+    adapter, call = queued_call()
+    later = AdapterCall(adapter.cable.add(), adapter.address, "Edsger")
+    adapter.cable.run(seconds=1)
+    adapter.listener.release()
+    assert adapter.cable.run(lambda: call.connection, 1)
+    assert later.connection is None
+    assert sum(sent.startswith(b"\0\x0b") for sent in adapter.attentions()) == 3
+
+
+def test_a_request_that_is_given_up_is_withdrawn():
+    adapter, call = queued_call()
+    call.withdraw()
+    assert adapter.cable.run(lambda: not call.outstanding, 1)
+    assert adapter.listener.queue == {}
+
+
+def test_an_adapter_that_forgets_the_request_or_dies_is_not_waited_for():
+    adapter, call = queued_call()
+    adapter.listener.queue.clear()
+    adapter.listener.release()
+    assert "dropped the job" in (adapter.cable.run(lambda: call.failure, 15) and call.failure)
+    adapter, call = queued_call()
+    adapter.cable.loss = 1
+    assert "stopped answering" in (adapter.cable.run(lambda: call.failure, 150) and call.failure)

@@ -260,3 +260,53 @@ def test_a_dead_peer_is_noticed_after_two_minutes(dead, survivor):
     assert not pair.cable.run(lambda: connection.closed, 119)
     assert pair.cable.run(lambda: connection.closed, 2)
     assert "nothing has come" in connection.failure
+
+
+class NetatalksWay:
+    """Makes a connection answer, in place of a read, whichever request it heard last."""
+
+    def __init__(self, connection):
+        self.socket, self.number = connection._socket, connection.number
+        self.last, self.is_asked = None, False
+        self.socket.on_request, self.socket.on_packet = lambda _: None, self.hear
+        connection._watchdog.stop()
+
+    def hear(self, source, packet):
+        if packet.function == atp.REQUEST:
+            self.last = atp.Request(source, packet, packet.message)
+            self.is_asked = self.is_asked or packet.message.user[1] == Function.SEND_DATA
+
+    def write(self, data):
+        parts = [data[start : start + 512] for start in range(0, len(data), 512)]
+        self.is_asked = False
+        self.socket.respond(self.last, [message(self.number, Function.DATA, 0, p) for p in parts])
+
+
+@pytest.mark.parametrize(("writer", "reader"), [("client", "server"), ("server", "client")])
+@pytest.mark.parametrize("repeat_is_lost", [False, True])
+def test_nothing_is_lost_to_a_peer_that_answers_just_after_a_tickle(writer, reader, repeat_is_lost):
+    pair = PapPair().connect()
+    netatalk, ours = NetatalksWay(getattr(pair, writer)), getattr(pair, reader)
+    pair.cable.run(seconds=20)
+    assert pair.cable.run(lambda: netatalk.last.message.user[1] == Function.TICKLE)
+    if not repeat_is_lost:
+        pair.cable.run(seconds=0.01)
+    for data in (bytes(1500), b"the next line"):
+        assert pair.cable.run(lambda: netatalk.is_asked)
+        netatalk.write(data)
+        assert pair.cable.run(lambda: ours.readable, 5)
+        assert ours.read() == Chunk(data)
+
+
+def test_a_reader_tickles_only_when_it_has_made_no_new_request_for_a_while():
+    def tickles():
+        sent = pair.cable.pap_packets(Function.TICKLE)
+        return sum(d.source.node == pair.printer_node.address.node for d, _ in sent)
+
+    pair = PapPair().connect()
+    for _ in range(10):
+        pair.cable.run(seconds=20)
+        assert pair.print(b"line") == b"line"
+    assert tickles() == 0
+    pair.cable.run(seconds=100)
+    assert tickles() == 3

@@ -11,6 +11,29 @@ from inkproof.harness.printers.model import JobError
 
 
 @dataclass(frozen=True)
+class Habits:
+    """Awkward ways that some real devices have, and that a host has to bear with."""
+
+    hangs_up: bool = False
+    """It closes a PAP connection after each job, and an LPD one in place of its last answer.
+    On a raw port it ends with a reset."""
+    needs_header: bool = False
+    """On PAP, it drops all that precedes `%!PS-Adobe-`, as Netatalk's papd does."""
+    refusal: str | None = None
+    """On PAP, it turns each PostScript job down with these words."""
+    keeps_queue: bool = False
+    """On LPD, it refuses a job with the name of an earlier one."""
+    ends_no_file: bool = False
+    """On PAP, it never answers an end of file."""
+    deaf_while_busy: bool = False
+    """On AppleTalk, it ignores look-ups during a job."""
+    answers_router: bool = False
+    """On AppleTalk, it answers a look-up that has a short header to whoever sent that."""
+    reset_seconds: float = 0
+    """For so long after a reset, a StyleWriter loses all that it is sent."""
+
+
+@dataclass(frozen=True)
 class Faults:
     """What goes wrong. Pages and bytes count from when the printer is switched on."""
 
@@ -25,6 +48,9 @@ class Faults:
     spooler: bool = False
     """It takes jobs for another printer. So it waits out any pause, declines binary PostScript, and
     keeps a document's error from the sender, who would leave out the rest."""
+    status_bits: int = 0
+    """What a StyleWriter adds to its status until someone attends to it."""
+    habits: Habits = Habits()
 
 
 def or_never(count: int | None) -> float:

@@ -31,7 +31,9 @@ class Receipt:
     error: JobError | None = None
     firmware: str | None = None
     retries: int | None = None
-    """How often packets were sent again, on a link that can tell."""
+    """How often packets or questions were sent again, on a link that can tell."""
+    unconfirmed: str | None = None
+    """Why the job may not have printed, although all of it went and nothing failed."""
 
 
 class Attention(NamedTuple):
@@ -44,6 +46,8 @@ class Failure(NamedTuple):
     """The dialogue has given up."""
 
     reason: str
+    refused: bool = False
+    """The job was turned down, so none of it prints."""
 
 
 class Need(Enum):
@@ -55,6 +59,8 @@ class Need(Enum):
     """Has the printer taken all that was written?"""
     PRINTERS_END = auto()
     """Has the printer answered every end of file with its own?"""
+    HUNG_UP = auto()
+    """Has the printer closed the connection, after taking all that was written?"""
     STATUS = auto()
     """Does the printer give its status?"""
     DRAINED = auto()
@@ -107,6 +113,10 @@ class Dialogue(Protocol):
     @property
     def mid_job(self) -> bool:
         """Whether leaving now would leave a job open in the printer, so that `abandon` is due."""
+
+    @property
+    def job_is_out(self) -> bool:
+        """Whether the printer has finished the job, so that losing it now is no fault."""
 
     @property
     def outgoing(self) -> bytes:

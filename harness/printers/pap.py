@@ -1,7 +1,7 @@
 """What the dialogues over PAP share: a status that can be asked for at any time."""
 
 from inkproof.harness.printers.dialogue import Attention, Errand, Need, Patience, Report
-from inkproof.harness.printers.script import GiveUpError, ScriptedDialogue, Steps
+from inkproof.harness.printers.script import GiveUpError, ScriptedDialogue, SilenceError, Steps
 
 POLL_SECONDS = 1.0
 _REST_POLL_SECONDS = 0.2
@@ -28,6 +28,16 @@ class PapDialogue(ScriptedDialogue):
             self._check_overdue(since, "deliver the last page", report)
             yield from self._pause(_REST_POLL_SECONDS)
         return report
+
+    def _await_last_page(self) -> Steps[None]:
+        """Once the printer has the whole job. One that hangs up then owes no more answers."""
+        try:
+            yield from self._await_rest()
+            self.job_is_out = True
+        except SilenceError:
+            if not (yield from self._ask_link(Need.HUNG_UP)):
+                raise
+            self.receipt.unconfirmed = "the printer took all of the job, hung up and fell silent"
 
     def _stoppage(self) -> Steps[None]:
         since = self._now
@@ -62,7 +72,7 @@ class PapDialogue(ScriptedDialogue):
             if errand.report:
                 return errand.report
             if self._now > deadline:
-                raise GiveUpError(
+                raise SilenceError(
                     f"the printer has not answered for {self._patience.silence:g} s; "
                     "check the cable and the power"
                 )

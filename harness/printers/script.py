@@ -24,12 +24,16 @@ class GiveUpError(Exception):
     """Ends a script with a `Failure`."""
 
 
+class SilenceError(GiveUpError):
+    """The printer has stopped answering."""
+
+
 class ScriptedDialogue:
     """A `Dialogue` that runs the script given to `_start`."""
 
     def __init__(self, job_size: int, patience: Patience, now: float) -> None:
         self.receipt = Receipt()
-        self.done = self.mid_job = False
+        self.done = self.mid_job = self.job_is_out = False
         self._patience, self._now = patience, now
         self._job_size, self._job_sent = job_size, 0
         self._heard = bytearray()

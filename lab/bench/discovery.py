@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -13,7 +14,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.lab.printing.over_appletalk import family_of_type
+from inkproof.lab.printing.over_appletalk import family_of_type, restart_seconds
 from inkproof.transports import LinkError
 from inkproof.transports.appletalk import Entity, Name, PrinterUri, Station, StepError
 from inkproof.transports.appletalk.uri import parse_link
@@ -62,16 +63,25 @@ class Survey(NamedTuple):
 
 
 def discover(
-    links: Sequence[str] = (), *, kinds: Sequence[str] = KINDS, seconds: float = 3
+    links: Sequence[str] = (),
+    *,
+    kinds: Sequence[str] = KINDS,
+    seconds: float = 3,
+    attention: Callable[[str], None] | None = None,
 ) -> Survey:
-    """Only the AppleTalk `links` that are given are joined. Each zone has `seconds` to answer."""
+    """Only the AppleTalk `links` that are given are joined. Each zone has `seconds` to answer.
+
+    With `attention`, someone is asked to restart the bridge on a link where nothing is heard.
+    """
     try:
         for link in links:
             parse_link(link)
     except ValueError as error:
         raise InputError(str(error)) from None
     searches: dict[str, Callable[[], Iterator[Found]]] = {
-        link: partial(_appletalk_printers, link, seconds) for link in links if "appletalk" in kinds
+        link: partial(_appletalk_printers, link, seconds, attention)
+        for link in links
+        if "appletalk" in kinds
     }
     searches |= {kind: search for kind, search in _SEARCHES.items() if kind in kinds}
     survey = Survey([], {})
@@ -84,21 +94,43 @@ def discover(
     return survey
 
 
-def _appletalk_printers(link: str, seconds: float) -> Iterator[Found]:
-    with Station(link) as station, ThreadPoolExecutor(_MOST_ASKED_AT_ONCE) as pool:
+def _appletalk_printers(
+    link: str, seconds: float, attention: Callable[[str], None] | None
+) -> Iterator[Found]:
+    with Station(link) as station:
+        pump, found = station.pump, []
+        for printer in _in_every_zone(station, seconds):
+            found.append(printer)
+            yield printer
+        if attention and pump.port.restart_advice and not (found or station.router):
+            attention(f"{link}: no printer answers; {pump.port.restart_advice}")
+            deadline = time.monotonic() + restart_seconds(seconds)
+            while not found and time.monotonic() < deadline:
+                found = list(_in_every_zone(station, seconds))
+            yield from found
+        if not pump.heard_anything:
+            raise LinkError(f"nothing at all was heard: {pump.port.silence_advice}")
+
+
+def _in_every_zone(station: Station, seconds: float) -> Iterator[Found]:
+    with ThreadPoolExecutor(_MOST_ASKED_AT_ONCE) as pool:
         for zone in station.zones() or [Name().zone]:
-            yield from pool.map(partial(_described, station), station.printers(zone, seconds))
-        if not station.pump.heard_anything:
-            raise LinkError(f"nothing at all was heard: {station.pump.port.silence_advice}")
+            printers = station.printers(zone, seconds)
+            yield from pool.map(partial(_described, station), printers)
+            hidden = (
+                [p for p in station.canvass(zone) if p not in printers] if station.router else []
+            )
+            yield from pool.map(partial(_described, station, fixed=True), hidden)
 
 
-def _described(station: Station, printer: PrinterUri) -> Found:
+def _described(station: Station, printer: PrinterUri, fixed: bool = False) -> Found:
+    """Only a printer that look-ups miss keeps its address, which can change when it starts."""
     assert printer.address
     status = None
     with suppress(StepError):
         status = station.status(Entity(printer.name, printer.address), _STATUS_SECONDS).text
-    # The address is left out of the URI, as it can change whenever the printer is switched on.
-    uri, description = str(printer._replace(address=None)), f"{printer.name} at {printer.address}"
+    uri = str(printer if fixed else printer._replace(address=None))
+    description = f"{printer.name} at {printer.address}"
     return Found("appletalk", uri, description, status, family_of_type(printer.name.type))
 
 

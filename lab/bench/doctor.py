@@ -36,6 +36,7 @@ _OPEN_CAUSES = {
     "lpd": "the server is off, the queue is misspelt, or it wants ?reserve=rfc1179",
     "socket": "the print server is off, busy, or listens on another port",
 }
+_ASK_AGAIN_SECONDS = 2
 _SILENCE_CAUSE = "the printer is off or off line, or the cable is not a null modem"
 _NOISE_CAUSE = "the baud rate differs from the printer's, or the model is another"
 
@@ -117,7 +118,15 @@ def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
         where = f"zone {station.zone}" if station.router else "no router"
         yield _Result(f"{address.network}.{address.node}, {where}")
         yield _Next(Step.LOOK_UP)
-        printer = over_appletalk.find_printer(station, target, model, seconds)
+        try:
+            printer = over_appletalk.find_printer(station, target, model, seconds)
+        except StepError as error:
+            advice = station.pump.port.restart_advice
+            if error.step != Step.LOOK_UP or advice is None:
+                raise
+            longer = over_appletalk.restart_seconds(seconds)
+            yield _Result(f"{error.problem}; {advice}. Asking for {longer:g} s more", "warning")
+            printer = over_appletalk.find_printer(station, target, model, longer)
         yield _Result(f"{printer.name} at {printer.address}{' (fixed)' * bool(target.address)}")
         yield _Next(Step.ECHO)
         try:
@@ -133,6 +142,10 @@ def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
         yield _Result("it takes a connection")
 
 
+def _quirks(link: "UsbLink") -> str:
+    return f" (quirks: {', '.join(link.quirks)})" if link.quirks else ""
+
+
 def _device_id(link: "UsbLink") -> _Result:
     try:
         fields = link.device_id()
@@ -145,7 +158,7 @@ def _device_id(link: "UsbLink") -> _Result:
 def _link_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
     yield _Next("open", _OPEN_CAUSES[_scheme(uri)])
     with closing(open_link(uri, Ticket(baud=model.baud, flow=model.flow))) as link:
-        yield _Result(uri)
+        yield _Result(uri + _quirks(cast("UsbLink", link)) if _scheme(uri) == "usb" else uri)
         if _scheme(uri) == "usb":
             yield _Next("device ID")
             yield _device_id(cast("UsbLink", link))
@@ -164,10 +177,14 @@ def _greet(link: Link, model: PrinterModel, seconds: float) -> _Result:
         return _Result(f"an {model.name} never answers, so only a print can tell", "warning")
     unsent, heard, deadline = greeting.question, b"", time.monotonic() + seconds
     while (left := deadline - time.monotonic()) > 0:
-        sent, received, _ = link.exchange(unsent, left)
+        sent, received, _ = link.exchange(unsent, min(left, _ASK_AGAIN_SECONDS))
+        if model.needs_dialogue and not (unsent or heard or received):
+            unsent = greeting.question  # A StyleWriter loses what it is sent while it resets.
         unsent, heard = unsent[sent:], (heard + received)[-4096:]
         if report := greeting.read(heard):
             return _condition(model, report.text, report.trouble)
+    if b"%%[" in heard:
+        return _Result("a PostScript printer answers", "failed", "two cables are swapped")
     if heard:
         return _Result(f"the reply {heard[:20]!r} makes no sense", "failed", _NOISE_CAUSE)
     return _Result(f"no reply in {seconds:g} s", "failed", _SILENCE_CAUSE)
@@ -177,7 +194,7 @@ def _condition(model: PrinterModel, text: str, trouble: str | None) -> _Result:
     if trouble is None:
         return _Result(text)
     if trouble.lower() in family_of(model).passing_troubles:
-        return _Result(text, "warning", "it was switched on a moment ago")
+        return _Result(text, "warning", "it was switched on or reset a moment ago")
     return _Result(text, "failed", _NEEDS_A_PERSON)
 
 

@@ -28,7 +28,7 @@ def command(links: tuple[str, ...], wait: float, as_json: bool) -> None:
     """
     from inkproof.lab.bench.discovery import discover
 
-    found, problems = discover(links, seconds=wait)
+    found, problems = discover(links, seconds=wait, attention=warn)
     if as_json:
         print_json({"found": [one._asdict() for one in found], "problems": problems})
     else:

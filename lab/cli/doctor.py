@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from inkproof.lab.cli._shared import Exit, Seconds, json_option, print_json
+from inkproof.lab.cli._shared import Exit, Seconds, json_option, print_json, warn
 from inkproof.lab.cli._text import printable
 
 
@@ -46,6 +46,8 @@ def command(path: Path, names: tuple[str, ...], wait: float, as_json: bool) -> N
             click.echo(printable(f"  {check.outcome:<8} {check.step}: {check.detail}"))
             if check.cause:
                 click.echo(f"{'':11}Usual cause: {check.cause}")
+        elif check.outcome == "warning":
+            warn(printable(f"{check.subject}: {check.detail}"))  # Some ask for help at once.
         checks.append(check)
     sound = all(check.outcome != "failed" for check in checks)
     if as_json:

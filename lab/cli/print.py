@@ -51,7 +51,7 @@ def command(
       inkproof print job.ps --printer laserwriter --to 'pap://Studio?link=ltoudp'
     """
     from inkproof.harness.drivers import driver_model
-    from inkproof.lab.printing.delivery import print_job
+    from inkproof.lab.printing.delivery import print_job, telling_retries
     from inkproof.lab.printing.file_jobs import job_from_file, read_job
     from inkproof.lab.printing.over_appletalk import is_appletalk
     from inkproof.lab.printing.picture_jobs import setup_for
@@ -73,6 +73,7 @@ def command(
             wire_log=wire_log,
             progress=bar,
             attention=warn,
+            retried=telling_retries(warn),
             raw=raw,
             capture=capture,
         )
@@ -87,6 +88,8 @@ def _tell(size: int, receipt: Receipt, as_json: bool) -> None:
         for message in receipt.messages:
             click.echo(printable(message), err=True)
         click.echo(_summary(size, receipt))
+    if receipt.unconfirmed:
+        warn(printable(f"the job is unconfirmed: {receipt.unconfirmed}"))
     if receipt.error:
         raise InputError(f"the printer gave the job up: {receipt.error}")
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
@@ -22,10 +23,11 @@ from inkproof.harness.printers.dialogue import (
 )
 from inkproof.lab.printing import over_appletalk
 from inkproof.transports import Link, LinkError, Ticket, Transfer, UriError, link_class, open_link
-from inkproof.transports.appletalk import AppleTalkLink, Station
+from inkproof.transports.appletalk import Station
+from inkproof.transports.link import RefusedError
 from inkproof.transports.serial_settings import parse_settings
 
-__all__ = ["Patience", "PrintError", "Receipt", "check_uri", "print_job"]
+__all__ = ["Patience", "PrintError", "Receipt", "check_uri", "print_job", "telling_retries"]
 
 Progress = Callable[[int, int], None]
 
@@ -39,11 +41,14 @@ _BIT_TIMES_A_BYTE = 20
 
 
 class PrintError(BenchError):
-    """The printer or its link failed. `receipt` holds what was known by then."""
+    """The printer or its link failed. `receipt` holds what was known by then.
 
-    def __init__(self, message: str, receipt: Receipt) -> None:
+    A job that was `refused` is known not to have printed.
+    """
+
+    def __init__(self, message: str, receipt: Receipt, refused: bool = False) -> None:
         super().__init__(message)
-        self.receipt = receipt
+        self.receipt, self.refused = receipt, refused
 
 
 def print_job(
@@ -55,6 +60,7 @@ def print_job(
     wire_log: Path | None = None,
     progress: Progress | None = None,
     attention: Callable[[str], None] | None = None,
+    retried: Callable[[int], None] | None = None,
     patience: Patience | None = None,
     raw: bool = False,
     capture: Path | None = None,
@@ -62,43 +68,58 @@ def print_job(
 ) -> Receipt:
     """Prints a job. An error in the job itself is in the receipt, and is not raised.
 
-    `progress` is given the bytes sent and the bytes in all. `attention` is told what the printer
-    needs, such as "out of paper", while there is still time to see to it. With `raw`, nothing
-    is added to the job that the printer can do without. On AppleTalk, `capture` is a pcap file to
-    write, and a `station` that is lent for several jobs joins the network only once.
+    `progress` is given the bytes sent and the bytes in all, and `retried` the retries so far.
+    `attention` is told what the printer needs, such as "out of paper", while there is still time
+    to see to it. With `raw`, nothing is added to the job that the printer can do without. On
+    AppleTalk, `capture` is a pcap file to write, and a `station` that is lent for several jobs
+    joins the network only once.
     """
     check_uri(uri, model)
     family = family_of(model)
     started, patience, receipt = time.monotonic(), patience or Patience(), Receipt()
-    listeners = _Listeners(progress or _ignore, attention or _ignore)
+    listeners = _Listeners(progress or _ignore, attention or _ignore, retried or _ignore)
+    pulse = partial(listeners.progress, 0, len(job))
     try:
         with ExitStack() as stack:
             log = stack.enter_context(wire_log.open("w", buffering=1)) if wire_log else None
             link = stack.enter_context(
                 over_appletalk.connection(
-                    uri, model, patience, listeners.attention, station, capture
+                    uri, model, patience, listeners.attention, station, capture, pulse
                 )
                 if over_appletalk.is_appletalk(uri)
                 else closing(open_link(uri, Ticket(name, len(job), model.baud, model.flow)))
             )
-            stack.callback(lambda: _note_retries(link, receipt))
             _check_channel(link.channel, model, uri)
             family.check_job(job, link.channel)
-            wire = _Wire(link, log, started)
-            if build := family.dialogue(link.channel, raw):
-                dialogue = build(job, model, name, patience, time.monotonic())
-                receipt = dialogue.receipt
+            build = family.dialogue(link.channel, raw)
+            dialogue = build(job, model, name, patience, time.monotonic()) if build else None
+            receipt = dialogue.receipt if dialogue else receipt
+            wire = stack.enter_context(closing(_Wire(link, log, started, receipt, listeners)))
+            if dialogue:
                 _converse(dialogue, wire, listeners, patience)
-                link.finish(patience.busy)
             else:
                 family.read_replies(_pour(job, model, wire, listeners, patience), receipt)
+            receipt.unconfirmed = _doubt(receipt, link, conversed=bool(dialogue))
     except UriError as error:
         raise InputError(str(error)) from None
     except LinkError as error:
-        raise PrintError(str(error), receipt) from None
+        raise PrintError(str(error), receipt, isinstance(error, RefusedError)) from None
     finally:
         receipt.seconds = time.monotonic() - started
     return receipt
+
+
+def telling_retries(tell: Callable[[str], None]) -> Callable[[int], None]:
+    """A listener for `retried` that gives a line at the first retry, the tenth, and so on."""
+    due = 1
+
+    def retried(count: int) -> None:
+        nonlocal due
+        if count >= due:
+            due = 10 ** len(str(count))
+            tell(f"{count} {'retry' if count == 1 else 'retries'} so far")
+
+    return retried
 
 
 def check_uri(uri: str, model: PrinterModel) -> None:
@@ -112,15 +133,22 @@ def check_uri(uri: str, model: PrinterModel) -> None:
 class _Listeners(NamedTuple):
     progress: Progress
     attention: Callable[[str], None]
+    retried: Callable[[int], None]
 
 
 def _ignore(*news: object) -> None:
     """Stands in for a listener that was not given."""
 
 
-def _note_retries(link: Link, receipt: Receipt) -> None:
-    if isinstance(link, AppleTalkLink):
-        receipt.retries = link.counts.retries
+def _doubt(receipt: Receipt, link: Link, conversed: bool) -> str | None:
+    """Why a job that has all gone may not have printed."""
+    if receipt.error:
+        return None
+    if receipt.pages_before is not None and receipt.pages_before == receipt.pages_after:
+        return "the printer's page count has not moved"
+    if link.channel == "serial" and not conversed:
+        return "the printer is not asked about a raw job, so an empty port looks the same"
+    return receipt.unconfirmed or link.unconfirmed
 
 
 def _check_channel(channel: str | None, model: PrinterModel, uri: str) -> None:
@@ -145,10 +173,29 @@ def _check_line(model: RasterModel, uri: str) -> None:
 
 
 class _Wire:
-    """A link whose traffic is logged, a line for each transfer: seconds, direction, bytes."""
+    """A link whose traffic is logged, a line for each transfer: seconds, direction, bytes.
 
-    def __init__(self, link: Link, log: TextIO | None, started: float) -> None:
+    Its retries are reported as they happen, and join the dialogue's in the receipt on `close`.
+    """
+
+    def __init__(
+        self,
+        link: Link,
+        log: TextIO | None,
+        started: float,
+        receipt: Receipt,
+        listeners: _Listeners,
+    ) -> None:
         self.link, self._log, self._started = link, log, started
+        self._receipt, self._retried, self._reported = receipt, listeners.retried, 0
+
+    @property
+    def _retries(self) -> int | None:
+        counts = [n for n in (self.link.retries, self._receipt.retries) if n is not None]
+        return sum(counts) if counts else None
+
+    def close(self) -> None:
+        self._receipt.retries = self._retries
 
     def exchange(self, outgoing: bytes, timeout: float = _TURN_SECONDS) -> Transfer:
         transfer = self.link.exchange(outgoing, timeout)
@@ -156,6 +203,9 @@ class _Wire:
             if data and self._log:
                 text = data.decode("latin-1").encode("unicode_escape").decode()
                 self._log.write(f"{time.monotonic() - self._started:.3f} {direction} {text}\n")
+        if (retries := self._retries or 0) > self._reported:
+            self._reported = retries
+            self._retried(retries)
         return transfer
 
 
@@ -171,14 +221,19 @@ def _converse(dialogue: Dialogue, wire: _Wire, listeners: _Listeners, patience: 
             if dialogue.progress != before:
                 listeners.progress(*dialogue.progress)
             if isinstance(event, Failure):
-                raise PrintError(event.reason, dialogue.receipt)
+                raise PrintError(event.reason, dialogue.receipt, event.refused)
             if isinstance(event, Attention):
                 listeners.attention(event.cause)
             if isinstance(event, Errand):
                 over_appletalk.run_errand(event, wire.link, patience)
+        wire.link.finish(patience.busy)
+    except (LinkError, PrintError) as error:
+        if not dialogue.job_is_out:
+            raise
+        dialogue.receipt.messages.append(f"after the job: {error}")
     finally:
         # Left open, half a job would take the start of the next one for its own end.
-        if dialogue.mid_job:
+        if dialogue.mid_job and not dialogue.job_is_out:
             with suppress(LinkError):
                 _abandon(dialogue, wire)
 

@@ -24,6 +24,7 @@ OWN_CABLE = "tashtalk:virtual"
 _BUSY_TURN_SECONDS, _IDLE_TURN_SECONDS = 0.005, 0.05
 _NAME_CHECK_SECONDS = 3
 _MOST_UNREAD_REPLIES = 2 << 20
+_IDLE, _WAITING = "status: idle", "status: waiting; source: AppleTalk"
 _STOPPAGES = {
     None: CardStatus(0),
     Stoppage.NO_PAPER: CardStatus.PAPER_OUT | CardStatus.OFF_LINE | CardStatus.FAULT,
@@ -51,7 +52,8 @@ class AppleTalkStation:
         self.vacant.set()
         self._received = 0
         self._session: Session | None = None
-        self._in_job = self._client_left = False
+        self._in_job = self._client_left = self._client_spoke = False
+        self._habits = faults.habits
         with ExitStack() as plugs:
             ours = theirs = place.link
             if place.link == OWN_CABLE:
@@ -64,6 +66,7 @@ class AppleTalkStation:
                 plugs.enter_context(closing(self._relay))
             # Nobody on a cable of our own can have the name already.
             self._server = self._serve(place, _NAME_CHECK_SECONDS if ours == theirs else 0)
+            self._show_status()
             self.uri = self._server.uri(theirs)
             self._plugs = plugs.pop_all()
 
@@ -114,6 +117,9 @@ class AppleTalkStation:
     @property
     def _status(self) -> str | CardStatus:
         status = self._card.status
+        # Netatalk's `pap -w` sends nothing until the printer says that it waits for it.
+        if status == _IDLE and self._session and not self._client_spoke:
+            return _WAITING
         if not isinstance(status, Condition):
             return status
         printing = CardStatus(CardStatus.PRINTING * status.printing)
@@ -137,14 +143,17 @@ class AppleTalkStation:
         for data, end in card.replies():
             if session and session.queued < _MOST_UNREAD_REPLIES:
                 session.write(data)
-            if session and end:
+            if session and end and not self._habits.ends_no_file:
                 session.end_job()
+            if session and end and self._habits.hangs_up:
+                session.close()
+                self._client_left = True
         # Until the job is out, others must hear "busy", and not the end of its replies.
         if session and self._client_left and card.hungry and not card.working:
             if self._relay:
                 self._relay.hang_up()
             session.close(0)
-            self._session, self._client_left = None, False
+            self._session, self._client_left, self._client_spoke = None, False, False
             self.vacant.set()
 
     def _listen(self, session: Session) -> None:
@@ -163,10 +172,12 @@ class AppleTalkStation:
             if len(chunk.data) >= room:
                 chunk = Chunk(chunk.data[: int(room)])
             if chunk.data or chunk.end:
-                self._in_job = not chunk.end
+                self._in_job, self._client_spoke = not chunk.end, True
                 self._card.take(chunk)
                 self._show_status()
 
     def _show_status(self) -> None:
+        deaf = self._habits.deaf_while_busy and bool(self._session or self._card.working)
+        self._server.answer_look_ups(deaf=deaf, to_sender=self._habits.answers_router)
         if isinstance(self._server, PapServer):
             self._server.set_status(self._status)

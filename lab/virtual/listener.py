@@ -1,6 +1,7 @@
 """A TCP port that serves one client at a time, as a printer does."""
 
 import socket
+import struct
 from contextlib import suppress
 
 from inkproof.harness.errors import BenchError
@@ -58,8 +59,11 @@ class Listener:
         except OSError:
             return len(data)
 
-    def hang_up(self) -> None:
+    def hang_up(self, *, reset: bool = False) -> None:
         if self._client:
+            self._client.setsockopt(
+                socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", reset, 0)
+            )
             self._client.close()
         self._client = None
 

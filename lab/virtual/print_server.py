@@ -62,6 +62,8 @@ class PrintServer:
         self._silent_at = or_never(faults.silent_after_bytes)
         self._received = 0
         self._heard_at = 0.0
+        self._hangs_up = faults.habits.hangs_up
+        self._queued: set[bytes] | None = set() if faults.habits.keeps_queue else None
 
     @property
     def gone(self) -> bool:
@@ -83,7 +85,7 @@ class PrintServer:
             del receiver.outgoing[: self._listener.write(bytes(receiver.outgoing))]
         overdue = time.monotonic() - self._heard_at > _CLIENT_SECONDS
         if overdue or (receiver.done and not receiver.outgoing):
-            self._listener.hang_up()
+            self._listener.hang_up(reset=self._hangs_up and not self._listener.address.queue)
 
     def attend(self) -> None:
         self._sheets_left = or_never(None)
@@ -102,13 +104,18 @@ class PrintServer:
         """Returns whether the client had anything to say."""
         queue = self._listener.address.queue
         if self._listener.accept():
-            self._receiver = LpdReceiver(queue, _LARGEST_JOB) if queue else _RawReceiver()
+            self._receiver = (
+                LpdReceiver(queue, _LARGEST_JOB, self._queued) if queue else _RawReceiver()
+            )
             self._heard_at = time.monotonic()
         size = min(65536, self._vanish_at - self._received, self._silent_at - self._received)
         if (data := self._listener.read(int(size))) is None:
             return False
         self._received += len(data)
-        self._unprinted += self._receiver.receive(data)
+        self._unprinted += (jobs := self._receiver.receive(data))
+        if jobs and queue and self._hangs_up:
+            self._receiver.outgoing.clear()
+            self._receiver.done = True
         self._heard_at = time.monotonic()
         return True
 

@@ -147,3 +147,13 @@ def test_without_pycups_the_package_is_named(monkeypatch, dead_device):
     monkeypatch.setitem(sys.modules, "cups", None)
     with pytest.raises(LinkError, match="pip install pycups"):
         open_link(dead_device.replace("socket", "cups").replace("?snmp=false", "queue"))
+
+
+def test_a_server_that_keeps_no_history_has_still_printed():
+    with (
+        private_cupsd("PreserveJobHistory No\n") as forgetful,
+        printer_on("virtual:socket") as (device, next_job),
+    ):
+        receipt = print_job(JOB, MODEL, forgetful.add_queue("plain", f"{device}/?snmp=false"))
+        assert next_job() == JOB
+    assert "has left the queue" in receipt.unconfirmed

@@ -117,3 +117,18 @@ def test_discovery_lists_the_printer_and_leaves_the_kernels_driver_on_it(host):
     program = "from inkproof.lab.bench.discovery import discover\n"
     said, received, events = host(program + "print([f.uri for f in discover(kinds=['usb']).found])")
     assert (said.splitlines()[0], received, events) == ("['usb://1209:0001']", b"", [])
+
+
+def test_the_pl2305_is_one_way_and_is_reset_after_a_job_and_kept_from_the_kernel(host):
+    program = "link = open_link(URI := 'usb://067b:2305'); print(link.two_way); link.close()\n"
+    program += "print(print_job(JOB, printer_model('laserwriter'), URI).messages)"
+    said, received, events = host(program, ids=[0x067B, 0x2305], reply="noise\n")
+    assert (said.split()[:2], received) == (["False", "[]"], JOB)
+    assert events == ["detach", "claim", "release", "detach", "claim", "soft reset", "release"]
+
+
+def test_a_status_that_is_always_zero_is_no_trouble_and_quirks_can_be_chosen(host):
+    program = "link = open_link(URI + '?quirks=unidir'); print(link.trouble(), link.two_way)"
+    assert host(program, status=[0])[0].startswith("None False")
+    with pytest.raises(UriError, match="any of unidir,soft-reset,no-reattach"):
+        open_link("usb://1209:0001?quirks=slow")

@@ -6,7 +6,7 @@ once it has printed all that came before the question.
 
 import re
 
-from inkproof.harness.printers.dialogue import Attention, Need, Patience
+from inkproof.harness.printers.dialogue import Attention, Failure, Need, Patience
 from inkproof.harness.printers.imagewriter.commands import CANCEL, CR, ESC, FF, SELF_ID, XOFF, XON
 from inkproof.harness.printers.imagewriter.models import ImageWriterModel
 from inkproof.harness.printers.imagewriter.survey import Part, survey
@@ -20,6 +20,7 @@ _ANSWER_SECONDS = 1.5
 _END_OF_ANSWER_SECONDS = 0.15
 _RESET_SECONDS = 3.5
 _BITS_A_BYTE = 10
+_POSTSCRIPT_SPEAKS = b"%%["
 _STOPPED = "out of paper, jammed or off line"
 
 
@@ -43,6 +44,9 @@ class ImageWriterDialogue(ScriptedDialogue):
         known = len(IDENTITY.findall(self._heard))
         self._heard += received.translate(None, XON + XOFF)
         self._answers += len(IDENTITY.findall(self._heard)) - known
+        if _POSTSCRIPT_SPEAKS in self._heard:
+            reason = "a PostScript printer answers on this port; are two cables swapped?"
+            self._failure, self.mid_job = Failure(reason, refused=True), False
         super()._hear(b"")
 
     def _print(self) -> Steps[None]:
@@ -54,11 +58,19 @@ class ImageWriterDialogue(ScriptedDialogue):
         for part in self._parts:
             yield from self._send_part(part)
         if self._answers:
-            yield from self._ask()
+            wanted = yield from self._ask()
             self.mid_job = False
-            yield from self._await_answers()
+            yield from self._await_answers(wanted)
         else:
             self.receipt.messages.append("the printer does not answer, so the job is unconfirmed")
+            self.receipt.unconfirmed = self._why_unanswered()
+
+    def _why_unanswered(self) -> str:
+        if self._heard:
+            return "the printer's replies make no sense, as when the baud rate is wrong"
+        if not self._model.identity:
+            return "the first ImageWriter never answers, so an empty port looks the same"
+        return "nothing answers: the printer is off, or on another port, or has no return wire"
 
     def _send_part(self, part: Part) -> Steps[None]:
         self._questions += part.questions
@@ -67,8 +79,7 @@ class ImageWriterDialogue(ScriptedDialogue):
             return
         # A reset waits its turn in the buffer, so its seconds count from when that is empty.
         if self._answers:
-            yield from self._ask()
-            yield from self._await_answers()
+            yield from self._await_answers((yield from self._ask()))
         else:
             yield from self._pause(self._patience.silence)
         yield from self._send(part.reset, of_job=True)
@@ -86,6 +97,9 @@ class ImageWriterDialogue(ScriptedDialogue):
             while not self._heard.endswith(CR) and self._now < until:
                 yield None
             self._check_identity()
+            found = IDENTITY.search(self._heard)
+            if found and found[1].startswith(b"LQ") and found[1] != self._model.identity:
+                yield Attention("an LQ answers on this port; are two cables swapped?")
 
     def _recover(self) -> Steps[None]:
         """Silence means an unfinished command, a busy printer, or a cable with no return wire."""
@@ -108,15 +122,17 @@ class ImageWriterDialogue(ScriptedDialogue):
                 self.receipt.messages.append(_BLACK_RIBBON)
                 return
 
-    def _await_answers(self) -> Steps[None]:
-        """Straight after a question, whose answer is the last that is due."""
-        wanted, stoppage = max(self._answers + 1, self._questions), self._stoppage()
+    def _await_answers(self, wanted: int) -> Steps[None]:
+        stoppage = self._stoppage()
         while self._answers < wanted:
             yield next(stoppage)
 
-    def _ask(self) -> Steps[None]:
+    def _ask(self) -> Steps[int]:
+        """Gives the number of answers that there will be once this one has come."""
         self._questions += 1
+        wanted = max(self._answers + 1, self._questions)
         yield from self._send(SELF_ID)
+        return wanted
 
     def _stoppage(self) -> Steps[None]:
         """A full buffer clears in seconds. Every other cause looks the same, and needs a person.
@@ -169,7 +185,7 @@ class CardDialogue(PapDialogue):
         yield from self._ask_link(Need.END_OF_FILE)
         yield from self._await_delivery()
         self.mid_job = False
-        yield from self._await_rest()
+        yield from self._await_last_page()
 
     def _ask_identity(self) -> Steps[None]:
         """As Apple's driver does. An LQ's job would be pages of rubbish on another model."""

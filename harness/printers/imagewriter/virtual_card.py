@@ -13,7 +13,10 @@ _BYTES_AT_ONCE = 16
 
 
 class ImageWriterCard(VirtualImageWriter):
-    """It gives its status, and the LQ's passes on the printer's identity. It ends no file."""
+    """It gives its status, and the LQ's passes on the printer's identity.
+
+    It answers an end of file once the job is out, as Netatalk's `pap` waits for that.
+    """
 
     def __init__(
         self,
@@ -25,7 +28,7 @@ class ImageWriterCard(VirtualImageWriter):
     ) -> None:
         super().__init__(model, paper, faults, on_job, drain)
         self._held = bytearray()
-        self._ending = False
+        self._ending = self._ended = False
 
     @property
     def status(self) -> Condition:
@@ -46,7 +49,9 @@ class ImageWriterCard(VirtualImageWriter):
     def replies(self) -> list[Chunk]:
         answer = bytes(self.outgoing.translate(None, XON + XOFF))
         self.outgoing.clear()
-        return [Chunk(answer)] if answer and self._model.card_answers else []
+        replies = [Chunk(answer)] if answer and self._model.card_answers else []
+        ended, self._ended = self._ended, False
+        return replies + [Chunk(end=True)] * ended
 
     def advance(self, now: float) -> None:
         while self._held and not self.stopped:
@@ -54,7 +59,7 @@ class ImageWriterCard(VirtualImageWriter):
             del self._held[:_BYTES_AT_ONCE]
         super().advance(now)
         if self._ending and not (self._held or self._buffer or self._stoppage):
-            self._ending = False
+            self._ending, self._ended = False, True
             # Inside a command the printer goes on waiting, as it never hears of the end.
             if self._job and not self._machine.unread:
                 self._finish_job()

@@ -78,6 +78,10 @@ class SerialDialogue:
         return self._stage is _Stage.PRINTING
 
     @property
+    def job_is_out(self) -> bool:
+        return self._stage in (_Stage.COUNTING_AFTER, _Stage.DONE)
+
+    @property
     def outgoing(self) -> bytes:
         return self._urgent or bytes(self._unsent[:_CHUNK])
 

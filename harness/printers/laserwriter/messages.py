@@ -51,6 +51,13 @@ def job_error(line: str) -> JobError | None:
     return JobError(found["error"], found.get("offendingcommand", "")) if "error" in found else None
 
 
+def refusal(line: str) -> str | None:
+    """A spooler's own error, which is a sentence. PostScript's is one name, and has a command."""
+    found = fields(line)
+    words = found.get("error", "")
+    return words.rstrip(".") if " " in words and "offendingcommand" not in found else None
+
+
 def printer_error(line: str) -> str | None:
     """What is wrong with the engine, whether the printer volunteered it or was asked."""
     found = fields(line)

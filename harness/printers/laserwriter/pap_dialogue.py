@@ -1,6 +1,8 @@
 """The host's side of printing to a LaserWriter over PAP, without the I/O."""
 
-from inkproof.harness.printers.dialogue import Need, Patience
+import re
+
+from inkproof.harness.printers.dialogue import Failure, Need, Patience
 from inkproof.harness.printers.laserwriter.messages import (
     COUNT_QUERY,
     MOST_MESSAGES,
@@ -10,6 +12,7 @@ from inkproof.harness.printers.laserwriter.messages import (
     firmware,
     job_error,
     page_count,
+    refusal,
 )
 from inkproof.harness.printers.laserwriter.serial_channel import unframed
 from inkproof.harness.printers.laserwriter.syntax import job_label
@@ -20,6 +23,12 @@ from inkproof.harness.printers.script import Steps
 _PIECE = 4096
 _BETWEEN_JOBS = ("idle", "waiting")
 _QUIET_POLLS = 3
+_HANG_UP_SECONDS = 0.2
+_NO_COUNT = "no page count came after the job, which may have gone to a spooler"
+_WHOLE_HEADER = re.compile(rb"%!PS-Adobe-\S+(?![^\r\n]*Query)(?:[^\r\n]*[\r\n]+%)+?%EndComments")
+_LONGEST_HEADER = 8192
+_HEADER = b"%!PS-Adobe-2.0\n%%EndComments\n"
+"""Netatalk's papd drops all that precedes the first line, and spools nothing before the second."""
 
 
 class LaserWriterPapDialogue(PapDialogue):
@@ -31,6 +40,8 @@ class LaserWriterPapDialogue(PapDialogue):
         self, job: bytes, model: PrinterModel, name: str, patience: Patience, now: float
     ) -> None:
         self._job, self._label = unframed(job), job_label(name)
+        if not _WHOLE_HEADER.match(self._job[:_LONGEST_HEADER]):
+            self._label = _HEADER + self._label
         super().__init__(len(self._job), patience, now)
         self._reader = LineReader()
         self._count: int | None = None
@@ -43,6 +54,8 @@ class LaserWriterPapDialogue(PapDialogue):
 
     def _print(self) -> Steps[None]:
         self.receipt.pages_before = yield from self._count_pages()
+        # A printer that closes after each job would drop one that came sooner.
+        yield from self._pause(_HANG_UP_SECONDS)
         self._job_began = True
         yield from self._send(self._label)
         for start in range(0, len(self._job), _PIECE):
@@ -50,8 +63,13 @@ class LaserWriterPapDialogue(PapDialogue):
                 break  # The printer would throw the rest away.
             yield from self._send(self._job[start : start + _PIECE], of_job=True)
         yield from self._end("finish the job")
-        yield from self._await_rest()
+        yield from self._await_last_page()
+        if not self.job_is_out:
+            return
+        self.receipt.unconfirmed = _NO_COUNT
         self.receipt.pages_after = yield from self._count_pages()
+        if self.receipt.pages_after is not None:
+            self.receipt.unconfirmed = None
 
     def _count_pages(self) -> Steps[int | None]:
         self._count, self._counting = None, True
@@ -79,6 +97,8 @@ class LaserWriterPapDialogue(PapDialogue):
                 self._check_overdue(since, aim, report)
         for line in self._reader.finish():
             self._read(line)
+        if self._failure:
+            yield None
 
     def _hear(self, received: bytes) -> None:
         if received:
@@ -87,7 +107,11 @@ class LaserWriterPapDialogue(PapDialogue):
             self._read(line)
 
     def _read(self, line: str) -> None:
-        if self._counting and "pagecount" in fields(line):
+        if words := refusal(line):
+            self._failure = self._failure or Failure(f"the spooler refuses the job: {words}", True)
+        elif fields(line).get("status") == "Processing...":
+            return  # papd says so after every read.
+        elif self._counting and "pagecount" in fields(line):
             self._count = page_count(line)
             self.receipt.firmware = firmware(line)
         elif self._job_began and not (self._counting and "pagecount" in line):

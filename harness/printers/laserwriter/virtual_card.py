@@ -1,12 +1,16 @@
 """A LaserWriter's AppleTalk port, which carries any byte and marks the ends of jobs itself."""
 
 import re
+from collections.abc import Callable
 
-from inkproof.harness.printers.device import Chunk
+from inkproof.harness.geometry import Paper
+from inkproof.harness.printers.device import Chunk, Faults, FinishedJob
 from inkproof.harness.printers.laserwriter.interpreter import Output
+from inkproof.harness.printers.laserwriter.models import LaserWriterModel
 from inkproof.harness.printers.laserwriter.virtual import PostScriptDevice
 
 _ONE_READ = 4096
+_HEADER = b"%!PS-Adobe-"
 _MOST_WRITES_APART = 1000
 """More than any list of fonts. Each write is a round trip, so a flood would take many minutes."""
 _AWAITS_ANSWER = re.compile(rb"(\sflush|\sexitserver)\r\Z")
@@ -18,6 +22,18 @@ class LaserWriterCard(PostScriptDevice):
 
     _source = "AppleTalk"
     _replies: list[Chunk]
+
+    def __init__(
+        self,
+        model: LaserWriterModel,
+        paper: Paper,
+        faults: Faults,
+        on_job: Callable[[FinishedJob], None] | None,
+        drain: float | None = None,
+    ) -> None:
+        super().__init__(model, paper, faults, on_job, drain)
+        self._habits = faults.habits
+        self._headed, self._dropped = False, b""
 
     @property
     def status(self) -> str:
@@ -32,8 +48,10 @@ class LaserWriterCard(PostScriptDevice):
         return (self._has_input or self._job_complete) and not self._trouble
 
     def take(self, chunk: Chunk) -> None:
-        self._buffer += chunk.data
+        self._buffer += self._admitted(chunk.data)
         self._ending = chunk.end
+        if chunk.end:
+            self._headed, self._dropped = False, b""
 
     def replies(self) -> list[Chunk]:
         replies, self._replies = self._replies, []
@@ -42,6 +60,20 @@ class LaserWriterCard(PostScriptDevice):
     @property
     def _has_input(self) -> bool:
         return bool(self._buffer) or self._ending
+
+    def _admitted(self, data: bytes) -> bytes:
+        """What a spooler with these habits would keep."""
+        refusal = self._habits.refusal
+        if not self._headed and (refusal or self._habits.needs_header):
+            dropped, header, rest = (self._dropped + data).partition(_HEADER)
+            self._headed, self._dropped, data = (
+                bool(header),
+                dropped[-len(_HEADER) :],
+                header + rest,
+            )
+            if refusal and header:
+                self._say(f"%%[ Error: {refusal} ]%%")
+        return b"" if refusal else data
 
     def _reset_port(self) -> None:
         self._replies = []

@@ -10,6 +10,7 @@ from inkproof.harness.printers.dialogue import Greeting
 from inkproof.harness.printers.family import DialogueMaker, Family, Piece, VirtualMaker
 from inkproof.harness.printers.model import Emulation
 from inkproof.harness.printers.stylewriter.models import STYLEWRITERS, StyleWriterModel
+from inkproof.harness.printers.stylewriter.troubles import HOLDING
 
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
@@ -22,6 +23,7 @@ class StyleWriters(Family[StyleWriterModel]):
     usual_model = "stylewriter-ii"
     page_seconds = 90  # owners report about a minute on the first model
     appletalk_scheme = "adsp"
+    passing_troubles = frozenset({HOLDING})
 
     def encode(self, pages: Sequence[Page], model: StyleWriterModel, paper: Paper) -> bytes:
         from inkproof.harness.printers.halftone import halftone_all

@@ -10,20 +10,13 @@ from inkproof.harness.printers.script import GiveUpError, ScriptedDialogue, Step
 from inkproof.harness.printers.stylewriter import commands
 from inkproof.harness.printers.stylewriter.machine import Machine
 from inkproof.harness.printers.stylewriter.models import RESERVE, STYLEWRITERS, StyleWriterModel
+from inkproof.harness.printers.stylewriter.troubles import HOLDING, is_holding, trouble
 
-_RESET_SECONDS = 2.0
+_RESET_SECONDS, _LONG_RESET_SECONDS = 2.0, 8.0
 _POLL_SECONDS = 0.1
 _RESUME_SECONDS = 5.0
+_ASK_AGAIN_SECONDS, _STRAGGLER_SECONDS = 3.0, 0.5
 _LATE_RETURN_SECONDS = 0.15
-# Bits whose meaning the sources dispute, or which a healthy printer shows, are left out.
-ERROR_CAUSES = {
-    commands.NO_PAPER: "out of paper",
-    commands.PAPER_JAM: "paper jam",
-    commands.CARTRIDGE_JAM: "cartridge jam",
-    commands.NO_CARTRIDGE: "no cartridge",
-    commands.SMALL_PAPER: "paper too small",
-    commands.FAULT: "printer error",
-}
 _NOT_PASSED_ON = (*commands.QUERIES, *commands.FAST_MODES, commands.IDENTIFY, b"\0")
 
 
@@ -50,16 +43,28 @@ class StyleWriterDialogue(ScriptedDialogue):
         self._start(self._send(commands.RESET))
 
     def _print(self) -> Steps[None]:
-        yield from self._send(commands.RESET)
-        yield from self._pause(_RESET_SECONDS)
-        yield from self._wait("become ready", self._has_reset)
+        yield from self._reset(_RESET_SECONDS)
         yield from self._identify()
         self.mid_job = True
+        pages_left = self._commands.count(commands.END_PAGE)
         for command in self._commands:
             yield from self._send_command(command)
+            if command == commands.END_PAGE:
+                pages_left -= 1
+                self.job_is_out = not pages_left
+
+    def _reset(self, seconds: float) -> Steps[None]:
+        yield from self._send(commands.RESET)
+        yield from self._pause(seconds)
+        yield from self._wait("become ready", self._has_reset)
 
     def _identify(self) -> Steps[None]:
-        reply = yield from self._ask(commands.IDENTIFY, read_identity)
+        reply = yield from self._ask_once(commands.IDENTIFY, read_identity, _ASK_AGAIN_SECONDS)
+        if reply is None:
+            # The first model gives its name only after a reset, and it may have missed that.
+            self._count_retry()
+            yield from self._reset(_LONG_RESET_SECONDS)
+            reply = yield from self._ask(commands.IDENTIFY, read_identity)
         if not reply.endswith(b"\r"):
             yield from self._pause(_LATE_RETURN_SECONDS)  # or it would pass for the next answer
         identity, variant = reply.rstrip(b"\r"), None
@@ -112,6 +117,8 @@ class StyleWriterDialogue(ScriptedDialogue):
         deadline = self._now + self._patience.busy
         while True:
             state = yield from self._poll()
+            if self._is_holding(state):
+                state = yield from self._sit_out_hold(state)
             if self._trouble(state):
                 yield from self._wait_for_help(state)
                 deadline = self._now + self._patience.busy
@@ -121,6 +128,18 @@ class StyleWriterDialogue(ScriptedDialogue):
                 raise GiveUpError(f"the printer did not {aim} within {self._patience.busy:g} s")
             else:
                 yield from self._pause(_POLL_SECONDS)
+
+    def _sit_out_hold(self, state: _State) -> Steps[_State]:
+        began, told = self._now, False
+        while self._is_holding(state):
+            if self._now - began > self._patience.silence + self._patience.paper:
+                raise GiveUpError(f"the printer reports {HOLDING}, but does not")
+            if not told and self._now - began > self._patience.silence:
+                told = True
+                yield Attention(HOLDING)
+            yield from self._pause(_POLL_SECONDS)
+            state = yield from self._poll()
+        return state
 
     def _wait_for_help(self, state: _State) -> Steps[None]:
         """The printer keeps its data, so it is told to resume and nothing is sent twice."""
@@ -138,14 +157,10 @@ class StyleWriterDialogue(ScriptedDialogue):
             state = yield from self._poll()
 
     def _trouble(self, state: _State) -> str | None:
-        causes = [cause for bit, cause in ERROR_CAUSES.items() if state.errors & bit]
-        if state.status & commands.CARRIAGE_BLOCKED:
-            causes.append("carriage blocked")
-        if self._model.has_sensors and state.status & commands.DOOR_OPEN:
-            causes.append("door open")
-        if self._model.has_sensors and state.errors & commands.NO_INK:
-            causes.append("out of ink")
-        return causes[0] if causes else None
+        return trouble(self._model, state.status, state.errors)
+
+    def _is_holding(self, state: _State) -> bool:
+        return is_holding(self._model, state.status, state.errors) and not self._trouble(state)
 
     def _poll(self) -> Steps[_State]:
         status = yield from self._ask(commands.STATUS)
@@ -154,17 +169,43 @@ class StyleWriterDialogue(ScriptedDialogue):
         return _State(status[0], errors[0], room[0] * self._model.buffer_unit)
 
     def _ask(self, question: bytes, is_whole: Callable[[bytes], object] = bool) -> Steps[bytes]:
-        self._heard.clear()
-        yield from self._send(question)
-        deadline = self._now + self._patience.silence
-        while not is_whole(bytes(self._heard)):
-            if self._now > deadline:
+        """A printer that is resetting loses what it is sent, so the question is repeated."""
+        began, patience = self._now, self._patience.silence
+        seconds = min(_ASK_AGAIN_SECONDS, patience)
+        reply = yield from self._ask_once(question, is_whole, seconds)
+        if reply is not None:
+            return reply
+        while reply is None:
+            if (left := began + patience - self._now) <= 0:
                 raise GiveUpError(
-                    f"the printer has not answered for {self._patience.silence:g} s; check the "
+                    f"the printer has not answered for {patience:g} s; check the "
                     f"cable, the power, and that the port is at {self._model.baud} baud"
                 )
+            self._count_retry()
+            reply = yield from self._ask_once(question, is_whole, min(seconds, left))
+        # One that was only slow answers every repeat, and those would pass for later answers.
+        while self._heard:
+            self._heard.clear()
+            yield from self._pause(_STRAGGLER_SECONDS)
+            if self._now - began > 2 * patience + _STRAGGLER_SECONDS:
+                raise GiveUpError("the printer's replies make no sense; check the baud rate")
+        name, end, _ = reply.partition(b"\r")
+        return name + end if question == commands.IDENTIFY else reply
+
+    def _ask_once(
+        self, question: bytes, is_whole: Callable[[bytes], object], seconds: float
+    ) -> Steps[bytes | None]:
+        self._heard.clear()
+        yield from self._send(question)
+        deadline = self._now + seconds
+        while not is_whole(bytes(self._heard)):
+            if self._now > deadline:
+                return None
             yield None
         return bytes(self._heard)
+
+    def _count_retry(self) -> None:
+        self.receipt.retries = (self.receipt.retries or 0) + 1
 
 
 class AdapterDialogue(StyleWriterDialogue):

@@ -39,8 +39,11 @@ class VirtualStyleWriter(RasterDevice):
         self._machine = Machine(model, paper)
         self._maybe_query = b""
         self._gives_name = model.reports_idle  # The first model does not until it is reset.
+        self._reset_seconds, self._deaf_until = faults.habits.reset_seconds, 0.0
 
     def receive(self, data: bytes) -> None:
+        if self._now < self._deaf_until:
+            return
         *pieces, rest = _QUERY.split(self._maybe_query + data)
         for queued, query in zip(pieces[::2], pieces[1::2], strict=True):
             self._store(queued, self._free)
@@ -57,8 +60,9 @@ class VirtualStyleWriter(RasterDevice):
     def _answer(self, query: bytes) -> None:
         model = self._model
         working = self._buffer or self._machine.unread or not model.reports_idle
+        progress = commands.BUSY if working else commands.ALL_PRINTED
         replies = {
-            commands.STATUS: commands.BUSY if working else commands.ALL_PRINTED,
+            commands.STATUS: progress | self._faults.status_bits,
             commands.ERRORS: _ERROR_BITS[self._stoppage],
             commands.ROOM: self._free // model.buffer_unit,
             commands.VARIANT: model.variant,
@@ -78,7 +82,7 @@ class VirtualStyleWriter(RasterDevice):
             self._load_sheet()
 
     def _reset(self) -> None:
-        self._gives_name = True
+        self._gives_name, self._deaf_until = True, self._now + self._reset_seconds
         self._buffer.clear()
         self._machine.unread.clear()
         sheet = self._machine.eject()

@@ -40,6 +40,7 @@ def test_a_slow_printer_gets_the_whole_job(name, return_wire, confirmed):
     assert desk.cable.run(dialogue) is None
     assert dialogue.progress == (len(desk.job),) * 2
     assert (dialogue.receipt.messages == []) == confirmed
+    assert (dialogue.receipt.unconfirmed is None) == confirmed
     if not confirmed:
         desk.cable.wait(10)
     assert [job.data for job in desk.jobs if not job.is_query] == [desk.job]
@@ -162,3 +163,10 @@ def test_text_with_no_form_feed_comes_out_after_a_pause():
     desk.cable.turn(b"Hello\r\n")
     desk.cable.wait(16)
     assert same_pages(desk.jobs[0].pages, b"Hello\r\n", desk.model)
+
+
+def test_an_lq_in_the_place_of_a_ii_is_pointed_out():
+    desk = Desk("imagewriter-lq")
+    desk.job = b"text\f"
+    assert desk.cable.run(desk.dialogue(printer_model("imagewriter-ii"))) is None
+    assert desk.cable.events == ["an LQ answers on this port; are two cables swapped?"]

@@ -5,7 +5,7 @@ import pytest
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.printers import encode, printer_model
-from inkproof.harness.printers.device import Faults
+from inkproof.harness.printers.device import Faults, Habits
 from inkproof.harness.printers.dialogue import Patience
 from inkproof.harness.printers.stylewriter.dialogue import StyleWriterDialogue
 from inkproof.harness.printers.stylewriter.greeting import greeting_for
@@ -136,3 +136,60 @@ def test_a_job_for_a_larger_model_is_refused(made_for, sent_to, reason):
 def test_the_first_model_is_not_told_to_clean_its_head():
     with pytest.raises(InputError, match="lacks this command"):
         dialogue_for(b"P", printer_model("stylewriter"))
+
+
+@pytest.mark.parametrize("name", ["stylewriter", "stylewriter-1200", "stylewriter-2400"])
+@pytest.mark.parametrize("seconds", [2.5, 8, 15])
+def test_a_printer_that_is_deaf_while_it_resets_is_asked_again(name, seconds):
+    model = printer_model(name)
+    job = encode([blank_page(model)], model, LETTER)
+    cable = connect(model, Faults(habits=Habits(reset_seconds=seconds)))
+    assert cable.run(dialogue := dialogue_for(job, model)) is None
+    assert (len(cable.device.tray.take()), dialogue.receipt.retries > 0) == (1, True)
+
+
+def test_late_answers_to_a_repeated_question_are_not_taken_for_later_ones():
+    cable, held = connect(II), bytearray()
+    turn = cable.turn
+
+    def slow_at_first(data):
+        held.extend(turn(data))
+        return bytes([held.pop(0)]) if held and cable.now > 9 else b""
+
+    cable.turn = slow_at_first
+    assert cable.run(dialogue_for(job := two_pages(II), II)) is None
+    assert (cable.events, same_pages(cable.device.tray.take(), job, II)) == ([], True)
+
+
+def test_the_first_model_is_reset_again_if_it_missed_the_reset():
+    model = printer_model("stylewriter")
+    cable = connect(model)
+    turn = cable.turn
+    cable.turn = lambda data: turn(data if cable.now > 1 else b"")
+    assert cable.run(dialogue_for(encode([blank_page(model)], model, LETTER), model)) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "bits", "cause"),
+    [
+        ("stylewriter-2400", 0x02, "printer error"),
+        ("stylewriter-2400", 0x80, "waste ink full"),
+        ("stylewriter-1500", 0x80, "waste ink full"),
+        ("stylewriter-ii", 0x02, "an error that should clear by itself"),
+    ],
+)
+def test_a_status_bit_holds_the_job_until_it_clears(name, bits, cause):
+    model = printer_model(name)
+    job = encode([blank_page(model)], model, LETTER)
+    cable, greeting = connect(model, Faults(status_bits=bits)), greeting_for(model)
+    assert greeting.read(cable.turn(greeting.question)).trouble == cause
+    assert cause in cable.run(dialogue := dialogue_for(job, model))
+    assert dialogue.progress[0] == 0
+    cable = connect(model, Faults(status_bits=bits))
+    assert cable.run(dialogue_for(job, model), attend=True) is None
+    assert (cable.events, len(cable.device.tray.take())) == ([cause], 1)
+
+
+def test_a_black_model_has_no_waste_ink_bit():
+    job = encode([blank_page(II)], II, LETTER)
+    assert connect(II, Faults(status_bits=0x80)).run(dialogue_for(job, II)) is None

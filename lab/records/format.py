@@ -194,7 +194,10 @@ class JobError(_Part):
 
 
 class Attempt(_Part):
-    """One sending of a job. With neither `seconds` nor `fault`, inkproof died during it."""
+    """One sending of a job. With neither `seconds` nor `fault`, inkproof died during it.
+
+    `came_out` is the operator's word, or False if the job was refused.
+    """
 
     at: AwareDatetime = Field(default_factory=now)
     wire_log: File
@@ -206,10 +209,22 @@ class Attempt(_Part):
     messages: list[str] = []
     error: JobError | None = None
     fault: str | None = None
+    retries: int | None = None
+    unconfirmed: str | None = None
+    came_out: bool | None = None
 
     @property
     def completed(self) -> bool:
         return self.seconds is not None and self.fault is None
+
+    @property
+    def doubt(self) -> str | None:
+        """Why a job that has all gone may not have printed, until someone says whether it has."""
+        if not self.completed or self.came_out is not None:
+            return None
+        # The first release had only a message for it.
+        said = (text for text in self.messages if text.endswith("the job is unconfirmed"))
+        return self.unconfirmed or next(said, None)
 
 
 class Job(_Part):
@@ -230,6 +245,10 @@ class Job(_Part):
     @property
     def through_driver(self) -> bool:
         return all(one.about == "driver" for sheet in self.sheets for one in sheet.results)
+
+    @property
+    def codes(self) -> str:
+        return ", ".join(sheet.code for sheet in self.sheets)
 
     @property
     def printed(self) -> bool:
@@ -269,6 +288,21 @@ class Unit(_Part):
 
     def attempts(self) -> Iterator[Attempt]:
         return (attempt for job in self.jobs for attempt in job.attempts)
+
+    def retries(self) -> int | None:
+        """How often packets or questions were sent again, if the link tells."""
+        counts = [one.retries for one in self.attempts() if one.retries is not None]
+        return sum(counts) if counts else None
+
+    def unconfirmed(self) -> dict[str, str]:
+        """By code, why each sheet that is still awaited may never have come out."""
+        return {
+            sheet.code: doubt
+            for job in self.jobs
+            if job.attempts and (doubt := job.attempts[-1].doubt)
+            for sheet in job.sheets
+            if sheet.awaited
+        }
 
     def page_count(self) -> int | None:
         """The pages that the printer has printed in its life, if it tells."""

@@ -66,6 +66,7 @@ class _Collector:
             code: ref
             for code, ref in sheets_of(self._folder).items()
             if any(attempt.completed or attempt.bytes_sent != 0 for attempt in ref.job.attempts)
+            and any(attempt.came_out is not False for attempt in ref.job.attempts)
             and (ref.sheet.awaited or (ref.sheet.scans and all(s.problem for s in ref.sheet.scans)))
         }
 

@@ -10,13 +10,14 @@ from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.bench.stand_ins import switched_on
 from inkproof.lab.locks import device_held
 from inkproof.lab.macintosh.in_runs import RunMacintosh
-from inkproof.lab.printing.delivery import Patience, PrintError, Receipt, print_job
+from inkproof.lab.printing.delivery import Patience, PrintError, Receipt, print_job, telling_retries
 from inkproof.lab.printing.over_appletalk import is_appletalk
 from inkproof.lab.printing.shared_nodes import station_held
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import read_key
 from inkproof.lab.runs.attendant import Attendant
+from inkproof.lab.runs.confirming import Confirmer
 from inkproof.lab.runs.isolating import Isolator, Parting
 from inkproof.lab.runs.planning import Planner
 from inkproof.lab.virtual import VirtualPrinter
@@ -42,6 +43,7 @@ class Sender:
         self._virtual: VirtualPrinter | None = None
         self._uri = entry.uri
         self._station: Station | None = None
+        self._confirmer = Confirmer(folder, unit.name, entry.uri, attendant)
         self._isolator = Isolator(folder, unit, entry)
         self._macintosh = RunMacintosh(unit.name, entry) if unit.runner else None
         if self._macintosh and any(job.disk for job in unit.jobs):
@@ -69,19 +71,12 @@ class Sender:
             return True
         last = job.attempts[-1]
         if last.completed:
-            return self._is_to_be_parted(job, last)
+            return self._is_to_be_parted(job, last) or self._confirmer.is_wanted_again(job)
         if last.bytes_sent == 0 or (
             last.pages_after is not None and last.pages_after == last.pages_before
         ):
             return True
-        codes = ", ".join(sheet.code for sheet in job.sheets)
-        came_out = self._attendant.confirm(f"{self._unit.name}: did sheet {codes} come out whole?")
-        if came_out is None:
-            self._attendant.tell(
-                f"{self._unit.name}: sheet {codes} may have come out, so it is not printed again. "
-                "Scan it, or resume at a terminal to be asked."
-            )
-        return came_out is False
+        return self._confirmer.is_wanted_again(job)
 
     def send(self, job: record.Job, check_stop: Callable[[], None]) -> list[record.Job]:
         """Returns the jobs that take its place, if one of its probes would spoil the others.
@@ -97,6 +92,8 @@ class Sender:
         if not job.attempts and (parting := self._isolator.rehearse(job, data)):
             return self._part(job, parting)
         attempt = self._deliver(job, data, check_stop)
+        while not self._virtual and self._confirmer.is_wanted_again_now(job):
+            attempt = self._deliver(job, data, check_stop)
         if self._is_to_be_parted(job, attempt) and traced(data) != data:
             attempt = self._deliver(job, traced(data), check_stop)
         if not self._is_to_be_parted(job, attempt):
@@ -147,14 +144,16 @@ class Sender:
                 name=code,
                 wire_log=folder.path / attempt.wire_log,
                 progress=progress,
-                attention=lambda cause: self._attendant.tell(f"{self._unit.name}: {cause}"),
+                attention=self._tell,
+                retried=telling_retries(self._tell),
                 patience=_VIRTUAL_PATIENCE if self._virtual else None,
                 capture=folder.path / capture,
                 station=self._station,
             )
             fault = ""
         except Exception as error:
-            receipt = error.receipt if isinstance(error, PrintError) else receipt
+            if isinstance(error, PrintError):
+                receipt, attempt.came_out = error.receipt, False if error.refused else None
             fault = str(error)
             raise
         finally:
@@ -162,6 +161,9 @@ class Sender:
                 attempt.capture = folder.adopt(capture)
             self._record(job, attempt, receipt, sent, fault)
         return attempt
+
+    def _tell(self, news: str) -> None:
+        self._attendant.tell(f"{self._unit.name}: {news}")
 
     def _unmade_from(self, first: record.Job) -> list[record.Job]:
         """This job, and the others that the Macintosh may as well make while it is on."""
@@ -179,6 +181,8 @@ class Sender:
             attempt.seconds, attempt.bytes_sent = round(receipt.seconds, 2), sent
             attempt.pages_before, attempt.pages_after = receipt.pages_before, receipt.pages_after
             attempt.messages, attempt.fault = receipt.messages, fault or None
+            attempt.retries = receipt.retries
+            attempt.unconfirmed = None if self._virtual else receipt.unconfirmed
             self._unit.firmware = self._unit.firmware or receipt.firmware or ""
             if receipt.error is not None:
                 attempt.error = record.JobError(**receipt.error._asdict())

@@ -1,5 +1,6 @@
 """A run in a few lines, or as one JSON object."""
 
+import shlex
 from collections.abc import Iterator
 
 from inkproof.lab.records.folder import RunFolder
@@ -15,6 +16,10 @@ def reason_of(unit: Unit, result: Result) -> str:
         return reason
     if result.judgement is not None:
         return result.judgement.reason
+    doubts = unit.unconfirmed()
+    for sheet in unit.sheets():
+        if sheet.code in doubts and not result.skipped and any(r is result for r in sheet.results):
+            return f"its sheet has not been scanned, and is unconfirmed: {doubts[sheet.code]}"
     return result.skipped or unit.fault or "its sheet has not been scanned"
 
 
@@ -35,8 +40,20 @@ def summary_lines(folder: RunFolder) -> Iterator[str]:
         for result in unit.results():
             if result.status in ("differs", "inconclusive") or result.override:
                 yield f"  {result.status}: {result.probe}: {reason_of(unit, result)}"
+        yield from _link_lines(folder, unit)
         if missing := [sheet.code for sheet in unit.sheets() if sheet.awaited]:
             yield f"  still missing: {', '.join(missing)}"
+
+
+def _link_lines(folder: RunFolder, unit: Unit) -> Iterator[str]:
+    if retries := unit.retries():
+        yield f"  retries: {retries}"
+    doubts = unit.unconfirmed()
+    for doubt in dict.fromkeys(doubts.values()):
+        yield f"  unconfirmed: {', '.join(c for c in doubts if doubts[c] == doubt)}: {doubt}"
+    if doubts:
+        resume = f"--resume {shlex.quote(str(folder.path))}"
+        yield f"  to print again what did not come out, run at a terminal with: {resume}"
 
 
 def summary_json(folder: RunFolder) -> dict[str, object]:
@@ -54,6 +71,8 @@ def summary_json(folder: RunFolder) -> dict[str, object]:
                 "page_count": unit.page_count(),
                 "fault": unit.fault,
                 "health": [sign.model_dump() for sign in unit.health().values()],
+                "retries": unit.retries(),
+                "unconfirmed": unit.unconfirmed(),
                 "totals": unit.totals(),
                 "missing": [sheet.code for sheet in unit.sheets() if sheet.awaited],
                 "probes": [_result_json(unit, result) for result in unit.results()],

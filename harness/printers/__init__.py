@@ -11,6 +11,7 @@ from inkproof.harness.printers import imagewriter, laserwriter, stylewriter
 from inkproof.harness.printers.family import Family
 from inkproof.harness.printers.laserwriter.ppd import read_ppd
 from inkproof.harness.printers.model import Emulation, JobError, PrinterModel, RasterModel
+from inkproof.harness.printers.names import model_meant
 
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
@@ -54,13 +55,10 @@ def family_of(model: PrinterModel) -> Family[PrinterModel]:
 
 
 def printer_model(name: str) -> PrinterModel:
-    """One of `PRINTERS`, or the printer that a PPD file describes."""
+    """One of `PRINTERS`, by its name or its badge, or the printer that a PPD file describes."""
     if name.lower().endswith(".ppd"):
         return read_ppd(name)
-    try:
-        return PRINTERS[name.lower()]
-    except KeyError:
-        raise InputError(f"unknown printer {name!r}; choose from {', '.join(PRINTERS)}") from None
+    return PRINTERS[model_meant(name, PRINTERS)]
 
 
 def encode(pages: Sequence[Page], model: PrinterModel, paper: Paper) -> bytes:

@@ -24,7 +24,7 @@ from pydantic import (
 from inkproof.harness.drivers import DRIVERS, DriverModel, driver_model
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import PAPERS, Paper, paper_named
-from inkproof.harness.printers import PRINTERS, PrinterModel, printer_model
+from inkproof.harness.printers import PrinterModel, printer_model
 from inkproof.lab.bench.macintosh import Macintosh
 from inkproof.lab.printing.picture_jobs import check_pairing, setup_for
 
@@ -108,8 +108,10 @@ class PrinterEntry(_Table):
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
-        if not self.model.lower().endswith(".ppd"):
-            _choose("model", self.model, PRINTERS)
+        try:
+            printer_model(self.model)
+        except InputError as error:
+            raise ValueError(str(error).replace("unknown printer", "unknown model")) from None
         _choose("paper", self.paper, PAPERS)
         if self._driver_name is not None:
             _choose("driver", self._driver_name, DRIVERS)

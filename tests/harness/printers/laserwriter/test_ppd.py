@@ -26,6 +26,7 @@ SMALL = """*PPD-Adobe: "4.3"
         ("Apple_LaserWriter_Plus", "laserwriter-plus"),
         ("Apple_LaserWriter_II_NT", "laserwriter-iint"),
         ("LaserWriter_Select_360", "laserwriter-select-360"),
+        ("Apple_Personal_LaserWriter_NTR", "laserwriter-personal-ntr"),
     ],
 )
 def test_adobes_files_agree_with_the_built_in_models(file, name):

@@ -38,11 +38,25 @@ def exit_status(folders: Sequence["RunFolder"]) -> Exit:
 def conclude(folder: "RunFolder", *, as_json: bool) -> NoReturn:
     """Writes the report, and ends with its path."""
     from inkproof.lab.report import write_report
-    from inkproof.lab.runs.summary import summary_json, summary_lines
 
     report = write_report([folder])
     if as_json:
-        print_json(summary_json(folder) | {"report": str(report)})
+        print_json(summary_object(folder, report))
     else:
-        click.echo("\n".join([*summary_lines(folder), str(report)]))
+        tell_summary(folder, report)
     sys.exit(exit_status([folder]))
+
+
+def summary_object(folder: "RunFolder", report: Path) -> dict[str, object]:
+    from inkproof.lab.report import picture_beside
+    from inkproof.lab.runs.summary import summary_json
+
+    return summary_json(folder) | {"report": str(report), "picture": str(picture_beside(report))}
+
+
+def tell_summary(folder: "RunFolder", report: Path) -> None:
+    from inkproof.lab.report import picture_beside
+    from inkproof.lab.runs.summary import summary_lines
+
+    picture = f"The report, with {picture_beside(report).name} beside it for posting:"
+    click.echo("\n".join([*summary_lines(folder), picture, str(report)]))

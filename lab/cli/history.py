@@ -52,7 +52,8 @@ def command(
 
 
 def _totals(unit: "UnitDigest") -> dict[str, int]:
-    return dict(Counter(unit.verdicts.values()).most_common())
+    counted = unit.verdicts | dict.fromkeys(unit.overridden, "overridden")
+    return dict(Counter(counted.values()).most_common())
 
 
 def _as_object(run: "RunDigest", changes: list["Change"]) -> dict[str, object]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from inkproof.harness.errors import InputError
-from inkproof.lab.cli._runs import DEFAULT_RUNS, exit_status
+from inkproof.lab.cli._runs import DEFAULT_RUNS, exit_status, summary_object, tell_summary
 from inkproof.lab.cli._shared import json_option, paper_option, print_json, warn
 
 
@@ -38,7 +38,6 @@ def command(
     from inkproof.lab.macintosh.captured import page_loader
     from inkproof.lab.report import write_report
     from inkproof.lab.runs.piles import OpenRuns, judge_pile
-    from inkproof.lab.runs.summary import summary_json, summary_lines
 
     with OpenRuns(runs) as found:
         pile = judge_pile(
@@ -51,10 +50,7 @@ def command(
     for message in (*pile.strangers, *pile.unreadable):
         warn(message)
     if as_json:
-        summaries = [
-            summary_json(folder) | {"report": str(report)}
-            for folder, report in zip(found.folders, reports, strict=True)
-        ]
+        summaries = [*map(summary_object, found.folders, reports)]
         print_json(
             {
                 "judged": pile.judged,
@@ -64,5 +60,5 @@ def command(
         )
     else:
         for folder, report in zip(found.folders, reports, strict=True):
-            click.echo("\n".join([*summary_lines(folder), str(report)]))
+            tell_summary(folder, report)
     sys.exit(exit_status(found.folders))

@@ -22,15 +22,16 @@ from inkproof.lab.cli._shared import json_option, print_json, warn
 )
 @json_option
 def command(runs: tuple[Path, ...], out: Path | None, history: Path | None, as_json: bool) -> None:
-    """Write one HTML report of one run or of several."""
+    """Write one HTML report of one run or of several, and a picture of it for a forum."""
     from inkproof.lab.records.folder import find_runs, read_run
     from inkproof.lab.records.history import read_history
-    from inkproof.lab.report import REPORT, write_report
+    from inkproof.lab.report import REPORT, picture_beside, write_report
 
     folders = [read_run(path) for place in runs for path in find_runs(place) or [place]]
     others = read_history([history], warn) if history else []
     path = write_report(folders, out or (Path(REPORT) if len(folders) > 1 else None), others)
     if as_json:
-        print_json({"report": str(path)})
+        print_json({"report": str(path), "picture": str(picture_beside(path))})
     else:
+        click.echo(f"For posting: {picture_beside(path)}", err=True)
         click.echo(path)

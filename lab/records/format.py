@@ -15,8 +15,11 @@ FORMAT = 1
 
 Verdict = Literal["match", "differs", "inconclusive"]
 Status = Verdict | Literal["pending", "skipped"]
+Counted = Status | Literal["overridden"]
 ScanKind = Literal["scanner", "file", "simulated"]
 Edges = tuple[float, float, float, float]
+
+_TOTALS: list[Counted] = ["match", "differs", "inconclusive", "overridden", "pending", "skipped"]
 
 
 def _inside_the_run(name: str) -> str:
@@ -143,6 +146,11 @@ class Result(_Part):
             return judgement.verdict
         return "skipped" if self.skipped else "pending"
 
+    @property
+    def counted_as(self) -> Counted:
+        """In a total, a person's verdict is never added to the judge's."""
+        return "overridden" if self.override else self.status
+
 
 class Placed(_Part):
     """A picture's place on a sheet."""
@@ -163,7 +171,10 @@ class Health(_Part):
 
 
 class Scan(_Part):
-    """`views` are the expected page, the scan and their difference, aligned on the sheet."""
+    """`views` are the expected page, the scan and their difference, aligned on the sheet.
+
+    `notes` tell what belongs to the printer, the paper or the scanner, and counts against no probe.
+    """
 
     at: AwareDatetime = Field(default_factory=now)
     kind: ScanKind
@@ -171,6 +182,7 @@ class Scan(_Part):
     source: str = ""
     problem: str | None = None
     health: list[Health] = []
+    notes: list[str] = []
     views: dict[Literal["expected", "scanned", "difference"], File] = {}
 
 
@@ -182,6 +194,18 @@ class Sheet(_Part):
     outcomes: File
     results: list[Result] = []
     scans: list[Scan] = []
+
+    @property
+    def notes(self) -> list[str]:
+        """Those of the last scan that could be read."""
+        return next((scan.notes for scan in reversed(self.scans) if scan.problem is None), [])
+
+    @property
+    def counted_scan(self) -> Scan | None:
+        """The one that the verdicts stand on."""
+        judged = (result.judged for result in self.results)
+        files = {judgement.scan for judgement in judged if judgement}
+        return next((scan for scan in reversed(self.scans) if scan.file in files), None)
 
     @property
     def awaited(self) -> bool:
@@ -249,6 +273,11 @@ class Job(_Part):
     @property
     def codes(self) -> str:
         return ", ".join(sheet.code for sheet in self.sheets)
+
+    @property
+    def left_the_host(self) -> bool:
+        """Whether any of it may have. One that inkproof died in sending may have."""
+        return any(attempt.completed or attempt.bytes_sent != 0 for attempt in self.attempts)
 
     @property
     def printed(self) -> bool:
@@ -321,11 +350,34 @@ class Unit(_Part):
             for name, found in signs.items()
         }
 
-    def totals(self) -> dict[Status, int]:
-        counts = Counter(result.status for result in self.results())
+    def sheet_notes(self) -> dict[str, list[str]]:
+        """Each note once, with the codes of the sheets that have it."""
+        codes: dict[str, list[str]] = {}
+        for sheet in self.sheets():
+            for note in sheet.notes:
+                codes.setdefault(note, []).append(sheet.code)
+        return codes
+
+    def totals(self) -> dict[Counted, int]:
+        counts = Counter(result.counted_as for result in self.results())
         counts["skipped"] += len(self.skipped)
-        order: tuple[Status, ...] = "match", "differs", "inconclusive", "pending", "skipped"
-        return {status: counts[status] for status in order}
+        return {status: counts[status] for status in _TOTALS}
+
+    @property
+    def claim(self) -> str:
+        """What the evidence allows, less whatever has not happened yet."""
+        evidence = self.evidence
+        read = [sheet for sheet in self.sheets() if any(not one.problem for one in sheet.scans)]
+        if not read and not any(job.printed for job in self.jobs):
+            sent = any(job.left_the_host for job in self.jobs)
+            return f"No job has reached the printer{' whole' * sent}, so this shows nothing yet."
+        if not read:
+            evidence = evidence.model_copy(update={"scan": None})
+        judged = [result for result in self.results() if result.judged]
+        if evidence.driver == "macintosh" and not any(one.about == "driver" for one in judged):
+            on_paper = "This shows what the printer puts on paper. " * evidence.real_paper
+            return f"{on_paper}Nothing that Apple's driver made has been judged."
+        return evidence.claim
 
 
 class Request(_Part):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from inkproof.lab.records.digest import RunDigest
 from inkproof.lab.records.format import Health
+from inkproof.lab.report.words import reading
 
 _WIDTH, _HEIGHT = 120, 30
 _MOST_POINTS = 60
@@ -62,7 +63,7 @@ def _trend(readings: _Readings, reported_ids: set[str]) -> Trend | None:
             round(_WIDTH * number / max(len(readings) - 1, 1), 1),
             round(_HEIGHT * ((high - sign.value) / (high - low) if high > low else 0.5), 1),
             sign.problem is not None,
-            f"{run.started:%Y-%m-%d}, run {run.id}: {sign.value:g} {sign.unit}",
+            f"{run.started:%Y-%m-%d}, run {run.id}: " + reading(sign.name, sign.value, sign.unit),
         )
         for number, (run, sign) in enumerate(readings)
     ]

@@ -30,7 +30,7 @@ def summary_lines(folder: RunFolder) -> Iterator[str]:
         yield f"{unit.name} ({unit.model}, driver {unit.driver}): {counts or 'nothing to print'}"
         yield (
             f"  evidence: driver {evidence.driver}, printer {evidence.printer}, "
-            f"scan {evidence.scan or 'none'}. {evidence.claim}"
+            f"scan {evidence.scan or 'none'}. {unit.claim}"
         )
         if unit.fault:
             yield f"  bench fault: {unit.fault}"

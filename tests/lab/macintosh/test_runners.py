@@ -139,7 +139,7 @@ def test_where_the_driver_and_the_model_disagree_is_in_the_report(lab):
     assert outcomes(lab)[1] == {"dashed-stop": "match", "line-width-rule": "differs"}
     (report,) = lab.glob("runs/*/report.html")
     table = report.read_text().partition("and the model laserwriter disagree")[2]
-    table = table.partition("</table>")[0]
+    table = table.partition("</section>")[0]
     assert ("accumulates" in table, "dashed-stop" in table) == (True, False)
 
 

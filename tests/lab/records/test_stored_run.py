@@ -27,8 +27,8 @@ def test_it_is_read_as_it_was_written(run):
         ("dashed-line", "match", False),
         ("dashed-stop", "inconclusive", True),
     ]
-    assert "1 match, 1 inconclusive" in inkproof("history", run.path).stdout
-    assert (run.path / "report.html").read_text().count("data:image/jpeg") == 3
+    assert "1 match, 1 overridden" in inkproof("history", run.path).stdout
+    assert (run.path / "report.html").read_text().count("data:image/webp") == 1
 
 
 def test_its_scan_can_be_judged_again_and_hold_an_emulator(run):

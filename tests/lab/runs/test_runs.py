@@ -40,6 +40,7 @@ def test_the_demo_matches_and_ends_with_the_reports_path(tmp_path):
     assert done.exit_code == 0, done.output
     folder = read_run(tmp_path)
     assert Path(done.stdout.splitlines()[-1]) == folder.path / "report.html"
+    assert (folder.path / "report.html").stat().st_size < 3_000_000
     assert "tests inkproof itself" in done.stdout
     for unit in folder.run.units:
         assert unit.evidence.model_dump() == {

@@ -95,6 +95,7 @@ def support_page() -> str:
     printers = [
         [f"`{m.name}`", "{} x {}".format(*m.dpi), "yes" * m.colour, f"`{m.default_driver}`"]
         for m in PRINTERS.values()
+        if not m.postscript
     ]
     parts = [
         f"# Support matrix\n\n{NOTICE}",
@@ -104,7 +105,8 @@ def support_page() -> str:
         table(["Name", "Stands for", "Makes", "Rests on"], drivers),
         "## Printer models",
         table(["Name", "dpi", "Colour", "Usual driver"], printers),
-        "The path of a PPD file also serves as a printer model.",
+        "The LaserWriters have [a table of their own](laserwriter.md). A model may also be named\n"
+        "as its badge has it, such as `Color StyleWriter 2400`, or by the path of a PPD file.",
     ]
     return "\n\n".join(parts) + "\n"
 

@@ -4,38 +4,39 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
 
 from inkproof.harness.errors import InputError
 
-_BADGES = {
-    "laserwriter": "LaserWriter",
-    "laserwriter-plus": "LaserWriter Plus",
-    "laserwriter-iint": "LaserWriter IINT",
-    "laserwriter-iintx": "LaserWriter IINTX",
-    "laserwriter-iif": "LaserWriter IIf",
-    "laserwriter-iig": "LaserWriter IIg",
-    "laserwriter-personal-nt": "Personal LaserWriter NT",
-    "laserwriter-personal-ntr": "Personal LaserWriter NTR",
-    "laserwriter-personal-320": "Personal LaserWriter 320",
-    "laserwriter-select-310": "LaserWriter Select 310",
-    "laserwriter-select-360": "LaserWriter Select 360",
-    "laserwriter-pro-600": "LaserWriter Pro 600",
-    "laserwriter-pro-630": "LaserWriter Pro 630",
-    "laserwriter-pro-810": "LaserWriter Pro 810",
-    "laserwriter-4-600": "LaserWriter 4/600 PS",
-    "laserwriter-12-640": "LaserWriter 12/640 PS",
-    "laserwriter-16-600": "LaserWriter 16/600 PS",
-    "imagewriter": "ImageWriter",
-    "imagewriter-ii": "ImageWriter II",
-    "imagewriter-lq": "ImageWriter LQ",
-    "stylewriter": "StyleWriter",
-    "stylewriter-ii": "StyleWriter II",
-    "stylewriter-1200": "StyleWriter 1200",
-    "stylewriter-1500": "Color StyleWriter 1500",
-    "stylewriter-2200": "Color StyleWriter 2200",
-    "stylewriter-2400": "Color StyleWriter 2400",
-    "stylewriter-2500": "Color StyleWriter 2500",
-}
+_BADGES = (
+    "LaserWriter",
+    "LaserWriter Plus",
+    "LaserWriter IINT",
+    "LaserWriter IINTX",
+    "LaserWriter IIf",
+    "LaserWriter IIg",
+    "Personal LaserWriter NT",
+    "Personal LaserWriter NTR",
+    "Personal LaserWriter 320",
+    "LaserWriter Select 310",
+    "LaserWriter Select 360",
+    "LaserWriter Pro 600",
+    "LaserWriter Pro 630",
+    "LaserWriter Pro 810",
+    "LaserWriter 4/600 PS",
+    "LaserWriter 12/640 PS",
+    "LaserWriter 16/600 PS",
+    "ImageWriter",
+    "ImageWriter II",
+    "ImageWriter LQ",
+    "StyleWriter",
+    "StyleWriter II",
+    "StyleWriter 1200",
+    "Color StyleWriter 1500",
+    "Color StyleWriter 2200",
+    "Color StyleWriter 2400",
+    "Color StyleWriter 2500",
+)
 _WITHOUT_POSTSCRIPT = (
     "LaserWriter IISC",
     "Personal LaserWriter SC",
@@ -58,7 +59,8 @@ _OFTEN_LEFT_OUT = re.compile(r"(?<=writer)(personal|select|pro|color|ii)(?=.)")
 
 def badge_of(name: str) -> str:
     """A model that Apple did not make keeps its own name."""
-    return _BADGES.get(name, name)
+    key = _key(name)
+    return next((one for one in _BADGES if _key(one).replace("color", "") == key), name)
 
 
 def model_meant(typed: str, names: Collection[str]) -> str:
@@ -85,6 +87,7 @@ def model_meant(typed: str, names: Collection[str]) -> str:
     )
 
 
+@lru_cache(maxsize=256)
 def _key(name: str) -> str:
     key = unicodedata.normalize("NFKC", name).strip().lower()
     for pattern, same in _SAME_WORDS:

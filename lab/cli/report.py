@@ -22,7 +22,7 @@ from inkproof.lab.cli._shared import json_option, print_json, warn
 )
 @json_option
 def command(runs: tuple[Path, ...], out: Path | None, history: Path | None, as_json: bool) -> None:
-    """Write one HTML report of one run or of several, and a picture of it for a forum."""
+    """Write an HTML report of runs, and a picture to post."""
     from inkproof.lab.records.folder import find_runs, read_run
     from inkproof.lab.records.history import read_history
     from inkproof.lab.report import REPORT, picture_beside, write_report

@@ -37,7 +37,7 @@ def test_without_json_a_refusal_leaves_standard_output_empty():
 
 
 def test_running_out_of_memory_is_not_a_difference(monkeypatch):
-    def exhaust(expression):
+    def exhaust(*arguments):
         raise MemoryError
 
     monkeypatch.setattr("inkproof.fixtures.catalogue.select", exhaust)

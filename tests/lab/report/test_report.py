@@ -62,7 +62,7 @@ def folder(tmp_path_factory):
     canvas.send_postscript("(<i>) cvn load")
     save_picture(canvas.picture, place / "broken")
     entry = printer(NAME, more='faults = { misdraws = ["dashed-line"] }')
-    chosen = "dashed-line or dashed-stop or justify-left or cm-begin-profile or lw-transfer"
+    chosen = "dashed-line or dashed-stop or justify-left or cm-begin-profile or lw-cexec"
     bench = write_bench(place, entry, SIMULATED)
     inkproof("run", "--bench", bench, "--out", place / "runs", "-k", chosen, place / "broken")
     return read_run(place / "runs")

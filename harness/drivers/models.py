@@ -22,7 +22,13 @@ class Habit(Enum):
     CURVES_AS_DRAWN = auto()  # a curve has its lines' pen, and is filled if a region follows
     RECORD_CLOSES = auto()  # PolySmooth undoes a PolyClose before it
     UNSIGNED_OFFSET = auto()  # a dash offset of -5 is one of 251
+    STROKES_FRAMES = auto()  # a frame is a stroke along its middle, not the shape less its inset
+    LASER_PREP_SHAPES = auto()  # corners are circular, and a pen wider than its shape overflows it
+    PADS_BITS = auto()  # two blank rows follow a bitmap
+    FEW_MODES = auto()  # text is in srcOr or srcBic, xor is or, and bits have no mask
+    INVERTS_PATTERNS = auto()  # in the four notPat modes
     COLOUR_PATTERNS = auto()  # though it writes PostScript
+    PLAIN_PORT = auto()  # with its default settings, it does not print colours as they are
     TURNS_ONLY = auto()  # it needs TextCenter, does not justify, and loses flipped text
     DROPS_CODE_TEXT = auto()  # text after TextIsPostScript is neither run nor printed
     HAIRLINE_PEN = auto()  # a pen of 1 pt is one dot
@@ -76,8 +82,11 @@ _IIGS_COLOUR = frozenset({Kind.FillColorTable, Kind.ChangeSCBs})
 _NONE: frozenset[Kind] = frozenset()
 _ANY_LASERWRITER = frozenset(
     {Habit.GATHERS_LINES, Habit.ENLARGES_SUBSTITUTES, Habit.DRAWS_IGNORED_LINES}
+    | {Habit.STROKES_FRAMES, Habit.FEW_MODES}
 )
-_DOT_MATRIX = frozenset({Habit.HAIRLINE_PEN, Habit.PLAIN_PATTERNS, Habit.NO_NOT_COPY})
+_DOT_MATRIX = frozenset(
+    {Habit.HAIRLINE_PEN, Habit.PLAIN_PATTERNS, Habit.NO_NOT_COPY, Habit.PLAIN_PORT}
+)
 
 _LASERWRITER: dict[str, Margins] = {"letter": (30, 31, 30, 31), "a4": (29, 30, 28, 31)}
 _IMAGEWRITER: dict[str, Margins] = {"letter": (18, 36, 18, 4), "a4": (10, 36, 9, 6)}
@@ -94,7 +103,9 @@ _MODELS = (
         postscript=True,
         line_width="pen",
         layout="weights",
-        habits=_ANY_LASERWRITER | {Habit.WHOLE_PITCH, Habit.CURVES_AS_DRAWN},
+        habits=_ANY_LASERWRITER
+        | {Habit.WHOLE_PITCH, Habit.CURVES_AS_DRAWN, Habit.PLAIN_PORT}
+        | {Habit.LASER_PREP_SHAPES, Habit.PADS_BITS},
         observed=("LaserWriter 5.2", "LaserWriter 7.0"),
     ),
     DriverModel(
@@ -106,7 +117,8 @@ _MODELS = (
         postscript=True,
         layout="weights",
         habits=_ANY_LASERWRITER
-        | {Habit.RECORD_CLOSES, Habit.UNSIGNED_OFFSET, Habit.COLOUR_PATTERNS},
+        | {Habit.RECORD_CLOSES, Habit.UNSIGNED_OFFSET}
+        | {Habit.COLOUR_PATTERNS, Habit.INVERTS_PATTERNS},
         observed=("LaserWriter 8.3.4",),
     ),
     DriverModel(

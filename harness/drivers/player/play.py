@@ -156,8 +156,10 @@ class _Player:
             if not shape.region.bounds.empty:
                 stage.device.region(port.area(shape.region), pen, paint)
         elif not shape.rect.empty and shape.angles[1]:
-            corner = port.size(port.oval_size)
-            stage.device.figure(_figure(shape, port.box(shape.rect), corner), pen, paint)
+            box, corner = port.box(shape.rect), port.size(port.oval_size)
+            if Habit.LASER_PREP_SHAPES in stage.model.habits:
+                corner = (min(corner[0], box.width, box.height),) * 2
+            stage.device.figure(_figure(shape, box, corner), pen, paint)
 
     def _bits(self, pixmap: PixMap, source: Rect, to: Box, mode: int, mask: Region | None) -> None:
         stage = self._stage

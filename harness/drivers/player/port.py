@@ -36,6 +36,21 @@ _OLD_COLOURS = {
     137: Colour(65535, 0, 65535),
     69: Colour(65535, 65535, 0),
 }
+_PLAIN_INKS = {op.ColourRole.FOREGROUND: BLACK, op.ColourRole.BACKGROUND: WHITE}
+
+
+def has_colour(operation: op.Operation) -> bool:
+    """Whether it sets or draws anything but black ink on white paper."""
+    match operation:
+        case op.Set(setting, value) if setting in _OLD_COLOUR_ROLES:
+            return _OLD_COLOURS.get(value, BLACK) != _PLAIN_INKS[_OLD_COLOUR_ROLES[setting]]
+        case op.SetColour(role, colour):
+            return colour != _PLAIN_INKS.get(role, colour)
+        case op.SetPattern(_, pattern):
+            return isinstance(pattern, PixelPattern)
+        case op.Bits(pixmap):
+            return not pixmap.bilevel
+    return False
 
 
 class Port:

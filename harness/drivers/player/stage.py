@@ -14,7 +14,7 @@ from inkproof.harness.quickdraw.comments import Dashes, Kind
 from inkproof.harness.quickdraw.operations import ColourRole, PatternRole, Setting
 from inkproof.harness.quickdraw.picture import Picture
 from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
-from inkproof.harness.quickdraw.values import BLACK, Colour, Mode, Patterns, Verb
+from inkproof.harness.quickdraw.values import BLACK, WHITE, Colour, Mode, Patterns, Verb
 
 Warn = Callable[[str], None]
 # A handler takes the comment's record, or its bytes if it has none.
@@ -23,6 +23,10 @@ Handlers = dict[Kind, Callable[[Any], None]]
 _PEN_MODES = frozenset({*range(16), *range(Mode.BLEND, Mode.AD_MIN + 1), Mode.HILITE})
 _XOR_MODES = (Mode.SRC_XOR, Mode.PAT_XOR)
 _DITHER = 64
+_REVERSED = (
+    "a white foreground or black background is drawn as such, "
+    "but with its default settings the driver takes no notice of either"
+)
 
 
 class Stage:
@@ -43,6 +47,7 @@ class Stage:
         self.sent_clip: Area | None = None  # the last one that anything was drawn under
         self.hides_bits = False
         self._sent_ink: tuple[bytes | PixelPattern | None, Colour] = None, BLACK
+        self._ignores_colours = model.postscript and Habit.PLAIN_PORT in model.habits
         self._hairline_pen = Habit.HAIRLINE_PEN in model.habits
 
     @property
@@ -66,7 +71,7 @@ class Stage:
 
     def pen(self) -> Pen | None:
         width, height = self.port.size(self.pen_size.current)
-        if self._hairline_pen and width == height == 1:
+        if self._hairline_pen and all(0.5 <= side < 1.5 for side in (width, height)):
             width, height = (POINTS_PER_INCH / dpi for dpi in self.model.dpi)
         return Pen(width, height, self.dashes) if width > 0 and height > 0 else None
 
@@ -100,6 +105,10 @@ class Stage:
         if self.grey and (ink[1] != self._sent_ink[1] or pattern not in (None, self._sent_ink[0])):
             self.grey = None  # the driver sends its own grey level again
         self._sent_ink = ink
+        if self._ignores_colours and (
+            ink[1] == WHITE or port.colours[ColourRole.BACKGROUND] == BLACK
+        ):
+            self.warn(_REVERSED)
         if isinstance(pattern, PixelPattern):
             pattern = self._as_printed(pattern)
         mode &= ~_DITHER

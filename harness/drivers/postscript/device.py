@@ -14,30 +14,16 @@ from inkproof.harness.drivers.device import (
     Paint,
     Pen,
 )
-from inkproof.harness.drivers.postscript import lettering, paths
+from inkproof.harness.drivers.models import Habit
+from inkproof.harness.drivers.postscript import inks, lettering, paths
 from inkproof.harness.drivers.postscript.syntax import CodeFilter, numbers, precise
 from inkproof.harness.geometry import Box
 from inkproof.harness.quickdraw.limits import MAX_JOB_BYTES, Allowance
-from inkproof.harness.quickdraw.pixmap import PixelPattern, PixMap
-from inkproof.harness.quickdraw.values import BLACK, WHITE, Colour, Mode, Patterns, Rect, Style
+from inkproof.harness.quickdraw.pixmap import PixMap
+from inkproof.harness.quickdraw.values import Colour, Mode, Rect, Style
 
-_GREYS = {
-    Patterns.WHITE,
-    Patterns.LIGHT_GREY,
-    Patterns.GREY,
-    Patterns.DARK_GREY,
-    Patterns.BLACK,
-    bytes([0xDD, 0x77] * 4),
-    bytes([0x55, 0xAA] * 4),
-}
-# The modes that the driver has for bits: the bit that is painted, and whether in the foreground.
-_STENCILS: dict[int, tuple[bool, bool]] = {
-    Mode.SRC_OR: (True, True),
-    Mode.SRC_BIC: (True, False),
-    Mode.NOT_SRC_BIC: (False, False),
-}
-_COPIES = (Mode.SRC_COPY, Mode.NOT_SRC_COPY)
 _THINNEST = 0.01  # still a line of dots, where an area of nothing might be dropped
+_FINE_PEN = 1  # up to which a stroked frame is the same as QuickDraw's
 _LONGEST_DASH_ARRAY = 11
 _UNMOVED: XY = (0, 0)
 
@@ -45,11 +31,14 @@ _UNMOVED: XY = (0, 0)
 class PostScriptWriter:
     """Sends state only when it changes. Embedded code may lean on that, as it does with Apple's."""
 
-    def __init__(self, *, colour: bool, warn: Callable[[str], None]) -> None:
+    def __init__(
+        self, *, colour: bool, warn: Callable[[str], None], habits: frozenset[Habit] = frozenset()
+    ) -> None:
         self.fonts = lettering.FontList()
         self.keeps_page = False
         self._colour = colour
         self._warn = warn
+        self._habits = habits
         self._parts: list[str] = []
         self._sent: dict[str, str] = {}
         self._room = _page_room()
@@ -105,7 +94,23 @@ class PostScriptWriter:
             self._stroke(paths.outline(figure.inset(pen.width / 2, pen.width / 2)), pen, paint)
         else:
             visible = Pen(max(pen.width, _THINNEST), max(pen.height, _THINNEST))
-            self._fill(paths.framed(figure, visible), paint)
+            self._frame(figure, visible, paint)
+
+    def _frame(self, figure: Figure, pen: Pen, paint: Paint) -> None:
+        if self._strokes(figure, pen):
+            line = paths.middle(figure, pen, laser_prep=Habit.LASER_PREP_SHAPES in self._habits)
+            # The path keeps its place, and the scale then shapes the pen alone.
+            uneven = f"{paths.outline(line)} 1 {precise(pen.height / pen.width)} scale"
+            self._stroke(uneven, pen, paint)
+        else:
+            self._fill(paths.framed(figure, pen), paint)
+
+    def _strokes(self, figure: Figure, pen: Pen) -> bool:
+        if Habit.STROKES_FRAMES not in self._habits or max(pen.width, pen.height) <= _FINE_PEN:
+            return False
+        if figure.box.inset(pen.width / 2, pen.height / 2).empty:
+            return Habit.LASER_PREP_SHAPES in self._habits
+        return all(figure.corner)
 
     def curve(self, curve: Curve, pen: Pen | None, paint: Paint) -> None:
         if not self._ready(paint):
@@ -128,14 +133,13 @@ class PostScriptWriter:
         self._set("font", f"{self.fonts.number(glyphs)} Qt")
         if matrix != IDENTITY:
             self.begin_transform(matrix)
-        ink, paper, mode = glyphs.paint.foreground, glyphs.paint.background, glyphs.paint.mode
+        ink, paper = glyphs.paint.foreground, glyphs.paint.background
+        mode = inks.text_mode(glyphs.paint.mode, self._habits, self._warn)
         if mode in (Mode.NOT_SRC_COPY, Mode.SRC_BIC):
             ink, paper = paper, ink
         elif mode == Mode.GREYISH_TEXT:
-            ink = _mix(ink, paper, 0.5)
-        elif mode not in (*_COPIES, *_STENCILS):
-            self._warn(f"text in mode {mode} is drawn in srcOr by the PostScript driver")
-        if mode in _COPIES:
+            ink = inks.mix(ink, paper, 0.5)
+        if mode in inks.COPIES:
             self._fill_box(glyphs.cell(), paper)
         if mode == Mode.NOT_SRC_BIC:
             self._set_colour(paper)
@@ -150,19 +154,25 @@ class PostScriptWriter:
 
         if not self._ready(paint):
             return
+        if mask is not None and Habit.FEW_MODES in self._habits:
+            if mask.parts is not None or mask.bounds.intersection(to) != to:
+                self._warn("the mask of bits is left out: the PostScript driver draws them whole")
+            mask = None
         if mask is not None:
             self.begin_transform(IDENTITY)
             self._emit(f"{paths.rectangle(self._bounds(mask))} Qr clip newpath")
-        if paint.mode not in _COPIES and not (pixmap.bilevel and paint.mode in _STENCILS):
-            self._warn(f"bits in mode {paint.mode} are copied by the PostScript driver")
+        mode = inks.bits_mode(paint.mode, pixmap, self._habits, self._warn)
         window = slice(source.top, source.bottom), slice(source.left, source.right)
-        negative = paint.mode == Mode.NOT_SRC_COPY
+        negative = mode == Mode.NOT_SRC_COPY
         if pixmap.bilevel:
-            if paint.mode not in _STENCILS:
+            bits = pixmap.indices()[window]
+            if Habit.PADS_BITS in self._habits:
+                bits, to = images.padded(bits, to)
+            if mode not in inks.STENCILS:
                 self._fill_box(to, paint.background)
-            ink, in_foreground = _STENCILS.get(paint.mode, (not negative, True))
+            ink, in_foreground = inks.STENCILS.get(mode, (not negative, True))
             self._set_colour(paint.foreground if in_foreground else paint.background)
-            self._emit(images.stencil(pixmap.indices()[window], to, ink=ink))
+            self._emit(images.stencil(bits, to, ink=ink))
         else:
             rgb = pixmap.rgb()[window]
             self._emit(images.sampled(~rgb if negative else rgb, to, colour=self._colour))
@@ -275,7 +285,7 @@ class PostScriptWriter:
         if pattern is not None and pen.dashes:
             # The outlines of the dashes would soon pass the limit on a path.
             self._warn("dashes in a patterned pen print in the pattern's grey")
-            ink = _grey_of(pattern, ink, paper)
+            ink = inks.grey_of(pattern, ink, paper)
             pattern = None
         if pattern is None:
             self._set_colour(ink)
@@ -292,19 +302,7 @@ class PostScriptWriter:
         self.end_transform()
 
     def _resolve(self, paint: Paint) -> tuple[bytes | None, Colour, Colour]:
-        """A pattern and its two colours, or no pattern and the one colour that stands for it."""
-        as_good_as_copy = paint.mode == Mode.PAT_OR and paint.pattern == Patterns.BLACK
-        if paint.mode not in (Mode.PAT_COPY, Mode.SRC_COPY) and not as_good_as_copy:
-            self._warn(f"shapes in pen mode {paint.mode} are copied by the PostScript driver")
-        pattern, ink, paper = paint.pattern, paint.foreground, paint.background
-        if isinstance(pattern, PixelPattern):
-            if not isinstance(pattern.content, PixMap):
-                return None, pattern.content, paper
-            self._warn("a colour pattern prints as its black and white version on Level 1")
-            pattern, ink, paper = pattern.fallback, BLACK, WHITE
-        if pattern in _GREYS:
-            return None, _grey_of(pattern, ink, paper), paper
-        return pattern, ink, paper
+        return inks.resolve(paint, self._habits, self._warn)
 
     def _show(self, glyphs: Glyphs, ink: Colour, paper: Colour) -> None:
         style = glyphs.style
@@ -325,11 +323,3 @@ class PostScriptWriter:
 
 def _page_room() -> Allowance:
     return Allowance(MAX_JOB_BYTES, "bytes of PostScript a page")
-
-
-def _grey_of(pattern: bytes, ink: Colour, paper: Colour) -> Colour:
-    return _mix(ink, paper, int.from_bytes(pattern).bit_count() / 64)
-
-
-def _mix(ink: Colour, paper: Colour, share: float) -> Colour:
-    return Colour(*(round(a * share + b * (1 - share)) for a, b in zip(ink, paper, strict=True)))

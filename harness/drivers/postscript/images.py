@@ -9,11 +9,18 @@ from inkproof.harness.image_data import hex_lines, packed_rows
 
 _LUMA = np.array([77, 151, 28], np.uint16)  # the weights of setrgbcolor, in 256ths
 _LONGEST_STRING = 65535
+_PADDING = 2
 
 
 def stencil(bits: NDArray[np.uint8], to: Box, *, ink: bool) -> str:
     """Paints the current colour wherever a bit equals `ink`."""
     return _image(bits.shape, packed_rows(bits, 1), to, str(ink).lower(), "{Qh} imagemask")
+
+
+def padded(bits: NDArray[np.uint8], to: Box) -> tuple[NDArray[np.uint8], Box]:
+    """With the blank rows that Laser Prep paints below a bitmap, however far it is magnified."""
+    bottom = to.bottom + _PADDING * to.height / len(bits)
+    return np.pad(bits, ((0, _PADDING), (0, 0))), to._replace(bottom=bottom)
 
 
 def sampled(rgb: NDArray[np.uint8], to: Box, *, colour: bool) -> str:

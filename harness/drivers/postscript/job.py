@@ -21,7 +21,7 @@ _LONGEST_TITLE = 48
 
 
 def write_job(document: Document, model: DriverModel, setup: Setup, warn: Warn) -> bytes:
-    writer = PostScriptWriter(colour=setup.colour, warn=warn)
+    writer = PostScriptWriter(colour=setup.colour, warn=warn, habits=model.habits)
     pages: list[str] = []
     forms = False
     for number, placements in enumerate(document, 1):

@@ -77,13 +77,23 @@ def framed(figure: Figure, pen: Pen) -> str:
     return f"{outline(figure)}\n{outline(inner)}"
 
 
+def middle(figure: Figure, pen: Pen, *, laser_prep: bool) -> Figure:
+    """The line along which Apple's drivers stroke a frame."""
+    left, top, right, bottom = figure.box.inset(pen.width / 2, pen.height / 2)
+    box = Box(min(left, right), min(top, bottom), max(left, right), max(top, bottom))
+    corner = min(figure.corner[0], box.width), min(figure.corner[1], box.height)
+    if laser_prep and figure.corner != (figure.box.width, figure.box.height):
+        corner = (min(figure.corner[0] - pen.width / 2, box.width, box.height) - pen.width,) * 2
+    return figure._replace(box=box, corner=corner)
+
+
 def outline(figure: Figure) -> str:
     """Closed, unless the figure is an arc."""
     box, (width, height) = figure.box, figure.corner
     if figure.extent < 360:
         start = figure.start - 90
         return f"{_ellipse(start, start + figure.extent, figure.corner, box.centre)} Qe"
-    if width <= 0 or height <= 0:
+    if (width <= 0 or height <= 0) and figure.corner != (box.width, box.height):
         return f"{rectangle(box)} Qr"
     left, top, right, bottom = box.inset(width / 2, height / 2)
     start_point = f"{numbers(box.right, bottom)} Qm"

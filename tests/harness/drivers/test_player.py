@@ -222,7 +222,7 @@ def test_an_old_style_colour_ends_a_grey_level():
     assert draw(picture, "laserwriter")[4, 4].tolist() == [255, 0, 0]
 
 
-@pytest.mark.parametrize("driver", ["laserwriter", "stylewriter"])
+@pytest.mark.parametrize("driver", ["laserwriter-appendix-b", "stylewriter"])
 def test_text_in_not_src_bic_erases_its_cell_and_spares_its_letters(driver):
     canvas = Canvas(100, 100)
     canvas.rect((0, 0, 100, 60))

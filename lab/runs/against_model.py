@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from inkproof.harness.drivers import Placement, driver_model
+from inkproof.harness.drivers import DriverModel, Placement, driver_model
+from inkproof.harness.drivers.models import Habit
+from inkproof.harness.drivers.player.port import has_colour
 from inkproof.harness.geometry import paper_named
 from inkproof.harness.judge.align import Alignment, UnreadableError
 from inkproof.harness.judge.compare import Difference
@@ -100,15 +102,9 @@ class _Pages:
             picture = _png(difference_image(Alignment(model, driver), places, CONTENT))
             how = _listed(places)
         reason = f"the driver's page parts from that of the model {name}: {how}"
-        if excuse := self._excuse(placed.picture):
-            return Parting("inconclusive", f"{excuse}, and {reason}", tuple(places), picture)
+        if excuse := _excuse(placed.picture, driver_model(name)):
+            return Parting("inconclusive", f"{reason}; but {excuse}", tuple(places), picture)
         return Parting("differs", reason, tuple(places), picture)
-
-    def _excuse(self, picture: Picture) -> str | None:
-        """Why the driver may never have been given what the model was."""
-        if any(isinstance(one, op.QuickTime) for one in picture.operations):
-            return "this Macintosh may have no QuickTime for the picture's image"
-        return None
 
     def _page(self, job: bytes) -> InkMap | None:
         """Each is read by its own marks, as drivers put the page in different places."""
@@ -122,6 +118,15 @@ class _Pages:
         setup = setup_for(self._printer, self._paper, colour=self._unit.colour)
         document = [[sheet, as_drawn(placed)]]
         return self._page(make_job(document, driver_model(model), self._printer, setup))
+
+
+def _excuse(picture: Picture, model: DriverModel) -> str | None:
+    """Why a sound driver may not print what its model does."""
+    if any(isinstance(one, op.QuickTime) for one in picture.operations):
+        return "the picture needs QuickTime, which this Macintosh may not have"
+    if Habit.PLAIN_PORT in model.habits and any(map(has_colour, picture.operations)):
+        return "the picture has colours, which this driver does not keep with its default settings"
+    return None
 
 
 def _without_text(operations: tuple[op.Operation, ...]) -> tuple[op.Operation, ...]:

@@ -24,7 +24,8 @@ _STROKE, _STROKE_SLACK = 3, 0.5  # a mean over this side tells a thin line from 
 _LEAST_AREA = 3
 _GATHER = 4
 # Another font's line may be this share longer, and hold this many times as much ink or as little.
-_OVERRUN, _TEXT_INK = 0.3, 4
+_OVERRUN, _TEXT_INK = 0.5, 4
+_LEADING = 0.3  # the share of its height by which it may be higher or lower
 
 
 def partings(model: InkMap, textless: InkMap, driver: InkMap, box: Box) -> list[Difference]:
@@ -43,7 +44,7 @@ def partings(model: InkMap, textless: InkMap, driver: InkMap, box: Box) -> list[
         may_lose[reach] |= erased[reach].any()
         if kind := _text_fault(wanted, bare, seen, line):
             found.append(Difference(line, kind))
-    textured = planes.widen(_textured(wanted) & _textured(seen), _PATTERN * _GRID // 2)
+    textured = planes.widen(_textured(wanted) & _textured(seen), _PATTERN * _GRID)
     least, most = np.minimum(wanted, bare), np.maximum(wanted, bare)
     lost = _beyond(least, seen, textured) & ~may_lose
     gained = _beyond(seen, most, textured) & ~may_gain
@@ -79,13 +80,15 @@ def _lines(text: Mask) -> list[Box]:
     """Letters that stand within their own height of each other are one line."""
     joined = np.zeros_like(text)
     for word in _groups(text, across=2, down=1):
-        joined[planes.window(word.inset(-min(word.width, word.height) / 2, 0), _GRID)] = True
+        half = min(word.width, word.height) / 2
+        upright = word.height > 2 * word.width > 8  # and no narrow letter of a level line
+        joined[planes.window(word.inset(*((0, -half) if upright else (-half, 0))), _GRID)] = True
     return [*_groups(text, across=1, down=0, bridges=joined)]
 
 
 def _reach_of(line: Box) -> Box:
     """Where a line of text may fall in another font."""
-    along, aside = _OVERRUN * max(line.width, line.height), _OVERRUN * min(line.width, line.height)
+    along, aside = _OVERRUN * max(line.width, line.height), _LEADING * min(line.width, line.height)
     across, down = (along, aside) if line.width > line.height else (aside, along)
     return line.inset(-across - 2 * _PLAY, -down - _PLAY)
 
@@ -97,8 +100,9 @@ def _text_fault(wanted: Plane, bare: Plane, seen: Plane, line: Box) -> Kind | No
     if theirs * _TEXT_INK < ours:
         return Kind.MISSING
     reach = planes.window(_reach_of(line), _GRID)
-    blot = _mean(seen[reach], _PATTERN) - planes.highest(_mean(wanted[reach], _PATTERN), 8 * _GRID)
-    return Kind.EXTRA if blot.max() > 2 * _TONE_SLACK else None
+    side = max(_PATTERN, round(1.5 * min(line.width, line.height)))
+    blot = _mean(seen[reach], side) - planes.highest(_mean(wanted[reach], side), side * _GRID)
+    return Kind.EXTRA if blot.max() > _TONE_SLACK else None
 
 
 def _mean(ink: Plane, side: int) -> Plane:

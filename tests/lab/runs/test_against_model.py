@@ -13,7 +13,7 @@ from inkproof.harness.printers import emulate, printer_model
 from inkproof.harness.quickdraw import Canvas, Patterns, Style, Verb, read_pict, save_picture
 from inkproof.harness.quickdraw import operations as op
 from inkproof.harness.quickdraw.picture import Picture
-from inkproof.harness.quickdraw.values import Point, Rect
+from inkproof.harness.quickdraw.values import Colour, Point, Rect
 from inkproof.lab.macintosh.placing import as_drawn
 from inkproof.lab.macintosh.workload import workload_of
 from inkproof.lab.printing.picture_jobs import make_job, setup_for
@@ -100,14 +100,17 @@ def test_a_blot_in_place_of_text_is_a_difference():
     assert [kind for kind, _ in found_in(blotted)] == ["extra"]
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    lab = tmp_path_factory.mktemp("lab")
-    save_picture(drawing(), lab / "drawing.pict")
+def run_of(picture, lab):
+    save_picture(picture, lab / "drawing.pict")
     bench = write_bench(lab, printer(model=PRINTER.name), SIMULATED)
     done = inkproof("run", "--bench", bench, lab / "drawing.pict", "--out", lab / "runs")
     assert done.exit_code == 0, done.output
     return lab / "runs"
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    return run_of(drawing(), tmp_path_factory.mktemp("lab"))
 
 
 def held(run, sent, name):
@@ -135,9 +138,23 @@ def test_a_picture_that_came_out_blank_or_black_differs(run, verb, kind):
     assert picture.startswith(b"\x89PNG")
 
 
+def test_colours_that_the_driver_does_not_keep_leave_a_doubt_and_no_match(tmp_path):
+    canvas = Canvas(300, 220)
+    canvas.colour(Colour.grey(0.8))
+    canvas.rect((0, 0, 300, 220))
+    judgement, _ = held(run_of(canvas.picture, tmp_path), on_a_sheet(filled(Verb.PAINT)), "grey")
+    assert judgement.verdict == "inconclusive"
+    assert "darker at" in judgement.reason
+    assert "the picture has colours" in judgement.reason
+
+
 def test_a_page_without_the_sheet_differs(run):
     judgement, _ = held(run, job_of(Placement(filled(Verb.ERASE))), "bare")
     assert (judgement.verdict, "no sheet" in judgement.reason) == ("differs", True)
+
+
+def test_a_sheets_title_is_not_its_last_drawing():
+    assert isinstance(draw_sheet(Layout(()), "ABCDEFGH-1", ["title"]).operations[-1], op.Shape)
 
 
 def test_a_reduced_picture_keeps_pens_of_a_whole_point_and_unmoved_postscript():

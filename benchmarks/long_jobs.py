@@ -1,9 +1,9 @@
 """The most memory that `emulate` and `serve` take, for jobs of 50 pages and of 500.
 
-Each figure is the peak of the inkproof process or of its Ghostscript, whichever is greater.
+Each figure is the inkproof process's own peak, which Linux gives. Ghostscript has a fixed limit.
 """
 
-import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -14,12 +14,15 @@ from inkproof.fixtures.catalogue import PROBES
 from inkproof.fixtures.sheets import draw_sheet, pack
 from inkproof.harness.drivers import Placement, driver_model
 from inkproof.harness.geometry import LETTER
-from inkproof.harness.printers import printer_model
+from inkproof.harness.printers import PRINTERS, printer_model
 from inkproof.lab.printing.delivery import print_job
 from inkproof.lab.printing.picture_jobs import make_job, setup_for
 
-PRINTERS = "laserwriter-select-360", "imagewriter-ii", "stylewriter-ii"
-INKPROOF = [sys.executable, "-c", "from inkproof.lab.cli import main; main()"]
+USUAL = "laserwriter-select-360", "imagewriter-ii", "stylewriter-ii"
+# The peak that `wait4` tells is never less than this process's own.
+_PROGRAM = """import atexit; from inkproof.lab.cli import main
+atexit.register(lambda: print(open("/proc/self/status").read())); main()"""
+INKPROOF = [sys.executable, "-c", _PROGRAM]
 
 
 def long_job(name: str, pages: int) -> bytes:
@@ -32,15 +35,16 @@ def long_job(name: str, pages: int) -> bytes:
 
 def peak(process: subprocess.Popen[str]) -> float:
     """In MiB."""
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, status
-    return usage.ru_maxrss / 1024
+    found = re.search(r"VmHWM:\s+(\d+)", process.communicate()[0])
+    assert found is not None
+    assert process.returncode == 0, process.returncode
+    return int(found[1]) / 1024
 
 
 def emulated(name: str, job: bytes, folder: Path) -> float:
     (folder / "job").write_bytes(job)
     words = ["emulate", str(folder / "job"), "--printer", name, "-o", str(folder / "page-%d.png")]
-    return peak(subprocess.Popen([*INKPROOF, *words], stdout=subprocess.DEVNULL, text=True))
+    return peak(subprocess.Popen([*INKPROOF, *words], stdout=subprocess.PIPE, text=True))
 
 
 def served(name: str, job: bytes, folder: Path) -> float:
@@ -57,7 +61,7 @@ def main() -> None:
     """`long_jobs.py [emulate|serve] [MODEL]` measures only those."""
     ways = {"emulate": emulated, "serve": served}
     for way in [word for word in sys.argv if word in ways] or ways:
-        for name in [word for word in sys.argv if word in PRINTERS] or PRINTERS:
+        for name in [word for word in sys.argv if word in PRINTERS] or USUAL:
             figures = []
             for pages in (50, 500):
                 started = time.monotonic()

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from inkproof.harness.errors import InputError
-from inkproof.harness.geometry import Paper
+from inkproof.harness.geometry import Box, Paper
 from inkproof.harness.printers.dialogue import Dialogue, Greeting, Patience, Receipt
 from inkproof.harness.printers.model import Emulation, PrinterModel
 
@@ -78,6 +78,10 @@ class Family(ABC, Generic[Model]):
     def among_others(self, job: bytes, model: Model, paper: Paper, *, macintosh: bool) -> bytes:
         """The job, made to take its turn in a run whose other jobs are ours or a Macintosh's."""
         return job
+
+    def own_letters(self, job: bytes, model: Model, paper: Paper, number: int) -> list[Box]:
+        """Where on a page, counted from 0, the emulator's letters stand in for the ROM's."""
+        return []
 
     def find_interpreter(self) -> str | None:
         """The program that the emulator runs, if any. Raises BenchError if it is missing."""

@@ -99,12 +99,11 @@ class Fitter:
         fitted.shown = theirs.shown
         if isinstance(self.model, RasterModel):
             _even_dots(fitted, theirs, self.model, exact, bare=bare)
-        lost = _restore_furniture(fitted, ours)
-        if not (isinstance(self.model, RasterModel) or lost or marked is None):
-            fails = any(one.fails for one in fitted.findings)
-            coarse = any(one.subject == "coarse" for one in fitted.findings)
+        _restore_furniture(fitted, ours)
+        mended = any(one.fails or one.subject == "coarse" for one in fitted.findings)
+        if marked and not (isinstance(self.model, RasterModel) or mended):
             # Resampling blurs a halftone, so a page that needs none is judged as it came.
-            fitted.page = fitted.page if fails or coarse else page
+            return Fitted(page, fitted.findings)
         return fitted
 
     def _lie(self, theirs: Frame, dpi: XY | None, ours: Frame, scan: Page) -> list[Finding]:
@@ -190,7 +189,7 @@ def _thinner_by(page: Page, ours: Frame, bars: Box, span: float, count: int) -> 
     return float(np.clip((widths[0] - widths[1]) / count / 2, -0.75, 0.75))
 
 
-def _restore_furniture(fitted: Fitted, ours: Frame) -> bool:
+def _restore_furniture(fitted: Fitted, ours: Frame) -> None:
     """Names the marks that are missing, and lends ours, so that the rest can be judged."""
     pixels = fitted.page.pixels
     named = zip(_MARK_NAMES, MARKS, strict=True)
@@ -203,13 +202,12 @@ def _restore_furniture(fitted: Fitted, ours: Frame) -> bool:
     ]
     parts += [f"ticks down the {_listed(sides)}"] if sides else []
     if not parts:
-        return False
+        return
     cut = _AROUND.inset(5, 5).intersection(fitted.shown) != _AROUND.inset(5, 5)
     text = f"the page lacks {', and '.join(parts)}" + ": the sheet runs off its edge" * cut
     fitted.findings.append(Finding("marks", text, fails=True))
     for border in _BORDERS:
         _copy(ours, pixels, border)
-    return True
 
 
 def _listed(names: Sequence[str]) -> str:

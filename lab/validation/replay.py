@@ -13,13 +13,12 @@ from inkproof.harness.page import Page
 from inkproof.harness.printers import emulate
 from inkproof.harness.quickdraw import Canvas, Kind, load_picture, write_pict
 from inkproof.harness.scan.files import load_scans
-from inkproof.lab.reading.any_page import compare_pages
 from inkproof.lab.records.choosing import units_named
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.format import Job, JobError, Result, Scan, Status, Unit
 from inkproof.lab.records.outcomes import read_key
 from inkproof.lab.runs.judging import JUDGES, SheetRef, expected_page, model_of
-from inkproof.lab.runs.whole_pages import is_whole_page, reason_for
+from inkproof.lab.runs.whole_pages import compared, is_whole_page, reason_for
 from inkproof.lab.validation.findings import Finding, said_once
 from inkproof.lab.validation.fitting import Fitted, Fitter
 from inkproof.lab.validation.outside import Command, Output
@@ -205,7 +204,7 @@ class _Replay:
         model, paper = model_of(ref.folder, ref.unit), paper_named(ref.unit.paper)
         dpi = self.dpi or true_dpi(page, paper, model.imageable(paper).width) or page.dpi
         drawn = Page(page.pixels if ref.unit.colour else page.grey(), dpi)
-        comparison = compare_pages(drawn, load_scans(ref.folder.checked(scan.file))[0])
+        comparison = compared(ref, load_scans(ref.folder.checked(scan.file))[0], drawn)
         score = Score.of(ref, ref.sheet.results[0], comparison.verdict, reason_for(comparison))
         if self.pictures and score.verdict == "differs" and (picture := comparison.picture()):
             picture.save(path := self.pictures / f"{ref.sheet.code}-1.png")

@@ -28,7 +28,7 @@ def spoilt(pixels, dpi, fault):
     elif fault == "narrow":
         image = image.resize((round(0.9 * image.width), image.height), Image.Resampling.BOX)
     elif fault == "gapped":
-        image.paste("white", (0, round(1.8 * dpi), image.width // 4, round(1.86 * dpi)))
+        image.paste("white", (0, round(1.86 * dpi), image.width // 8, round(1.9 * dpi)))
     corner = {"cut": (0, -round(0.9 * dpi)), "moved": (round(0.4 * dpi), 0)}.get(fault, (0, 0))
     page.paste(image, corner)
     return page

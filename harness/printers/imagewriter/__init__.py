@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from inkproof.harness.geometry import Paper
+from inkproof.harness.geometry import Box, Paper
 from inkproof.harness.printers.dialogue import Greeting
 from inkproof.harness.printers.family import DialogueMaker, Family, Piece, VirtualMaker
 from inkproof.harness.printers.imagewriter.models import IMAGEWRITERS, ImageWriterModel
@@ -57,6 +57,13 @@ class ImageWriters(Family[ImageWriterModel]):
         from inkproof.harness.printers.imagewriter.emulator import emulate
 
         return emulate(job, model, paper, dpi, dots)
+
+    def own_letters(
+        self, job: bytes, model: ImageWriterModel, paper: Paper, number: int
+    ) -> list[Box]:
+        from inkproof.harness.printers.imagewriter.emulator import own_letters
+
+        return own_letters(job, model, paper, number)
 
     def is_job(self, data: bytes, model: ImageWriterModel, paper: Paper) -> bool:
         from inkproof.harness.printers.imagewriter.vetting import is_job

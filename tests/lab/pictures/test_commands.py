@@ -4,7 +4,7 @@ from functools import partial
 import pytest
 from PIL import Image
 
-from inkproof.fixtures.catalogue import PROBES
+from inkproof.fixtures.printers.catalogue import ALL_PROBES
 from inkproof.harness.printers.laserwriter import ghostscript
 from inkproof.harness.quickdraw import Canvas, Kind, load_picture, save_picture
 from inkproof.harness.scan.files import load_scans
@@ -82,7 +82,7 @@ def test_sheets_hold_every_comment(tmp_path):
 
 def test_probes_lists_them_all():
     assert [line.split()[0] for line in inkproof("probes").stdout.splitlines()] == [
-        p.name for p in PROBES
+        p.name for p in ALL_PROBES
     ]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from inkproof.fixtures.printers.extent import Extent
+from inkproof.fixtures.printers.gauges import Extent, Gain
 from inkproof.fixtures.printers.probe import PrinterOutcome, is_pictured, is_rival
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Box
@@ -28,6 +28,7 @@ _GAUGES: dict[str, type[Gauge]] = {
     "thickness": measures.Thickness,
     "dashing": measures.Dashing,
     "extent": Extent,
+    "gain": Gain,
 }
 _GAUGE_NAMES = {gauge: name for name, gauge in _GAUGES.items()}
 

@@ -172,8 +172,13 @@ def _even_dots(
         fitted.findings.append(Finding("dots", text))
     reach = 1 + per_point * (0.75 / min(theirs.per_point) + max(-across, -down, 0))
     astray = dots.strays(pixels, ours.page.pixels, reach)
-    for box in (*_BORDERS, *exact):
-        view = ours.window(box)
+    labels = [box._replace(bottom=box.top + _LABEL) for box in exact if box != CONTENT]
+    for label in labels:
+        if not _has_lost(pixels, ours, label):
+            _copy(ours, fitted.page.pixels, label)
+    drawings = (box if box == CONTENT else box._replace(top=box.top + _LABEL) for box in exact)
+    for box in (*_BORDERS, *drawings):
+        view = ours.window(box.intersection(fitted.shown))
         if not astray[view].any() and dots.same_inks(pixels[view], ours.page.pixels[view]):
             _copy(ours, fitted.page.pixels, box)
 

@@ -18,7 +18,7 @@ from inkproof.lab.validation.placing import true_dpi
 from support import outside_emulator
 from support.benches import SIMULATED, inkproof, printer, write_bench
 
-CHOSEN = "dashed-line or cm-icc-profile or limit-regions or iw-double-width or iw-bold"
+CHOSEN = "dashed-line or cm-icc-profile or limit-regions or iw-double-width or iw-tab-added"
 
 
 @pytest.fixture(scope="module")

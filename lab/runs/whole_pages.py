@@ -34,7 +34,7 @@ def compared(ref: SheetRef, scan: Page, drawn: Page | None = None) -> Comparison
     if job.file is None or (drawn := drawn or expected_page(ref)) is None:
         return Comparison("inconclusive", "our emulator prints no such page to compare")
     comparison = compare_pages(drawn, scan)
-    if comparison.verdict != "differs" or not comparison.alignment:
+    if comparison.verdict == "match" or not comparison.alignment:
         return comparison
     model, number = model_of(folder, unit), job.sheets.index(sheet)
     letters = family_of(model).own_letters(
@@ -60,6 +60,9 @@ def _without_letters(alignment: Alignment, letters: Iterable[Box]) -> Alignment:
     for box in present:
         for one in maps:
             one.crop(box)[:] = 0
+    if maps[0].ink.sum() < alignment.expected.ink.sum() / 2:
+        # What looked like the spread of ink was mostly the weight of other letters.
+        maps[1] = replace(maps[1], spread=maps[0].spread, mottle=0)
     return replace(alignment, expected=maps[0], scanned=maps[1], fattened=None)
 
 

@@ -1,12 +1,15 @@
 """Locks that the kernel takes back when their holder ends, however it ends."""
 
 import fcntl
+import getpass
 import hashlib
 import os
+import shlex
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from inkproof.harness.errors import BenchError
@@ -14,17 +17,24 @@ from inkproof.transports.appletalk.basics.names import ANY
 from inkproof.transports.appletalk.uri import parse_link, parse_uri
 
 _RETRY_SECONDS = 0.1
+_LONGEST_SIGNATURE = 200
+
+Tell = Callable[[str], None]
 
 
 @contextmanager
-def held(path: Path, what: str, wait: float = 0) -> Iterator[None]:
-    """Holds an existing file or folder, waiting up to `wait` seconds for it."""
+def held(path: Path, what: str, wait: float = 0, tell: Tell | None = None) -> Iterator[None]:
+    """Holds an existing file or folder, waiting up to `wait` seconds. `tell` hears of a wait."""
     descriptor = os.open(path, os.O_RDONLY)
     deadline = time.monotonic() + wait
     try:
         while not _take(descriptor):
+            in_use = f"{what} is in use by another inkproof{_holder(descriptor)}"
             if time.monotonic() >= deadline:
-                raise BenchError(f"{what} is in use by another inkproof")
+                raise BenchError(in_use)
+            if tell:
+                tell(f"{in_use}; waiting up to {wait:g} s")
+                tell = None
             time.sleep(_RETRY_SECONDS)
         yield
     finally:
@@ -32,7 +42,7 @@ def held(path: Path, what: str, wait: float = 0) -> Iterator[None]:
 
 
 @contextmanager
-def device_held(uri: str, wait: float) -> Iterator[None]:
+def device_held(uri: str, wait: float, tell: Tell | None = None) -> Iterator[None]:
     """Holds the device that a URI reaches, whatever its settings and by whichever link's name.
 
     For a printer behind a TashTalk, that is the TashTalk's serial port.
@@ -41,11 +51,16 @@ def device_held(uri: str, wait: float) -> Iterator[None]:
     path = Path(tempfile.gettempdir(), f"inkproof-{digest}.lock")
     try:
         os.close(os.open(path, os.O_CREAT | os.O_EXCL, 0o444))
-        path.chmod(0o444)  # whatever the umask, other users must be able to lock it too
+        path.chmod(0o666)  # whatever the umask, other users must be able to lock and sign it too
     except FileExistsError:
         pass
-    with held(path, f"the printer at {uri}", wait):
-        yield
+    with held(path, f"the printer at {uri}", wait, tell):
+        command = shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]])
+        _sign(path, f"{_user()}, process {os.getpid()}, since {time.strftime('%H:%M')}: {command}")
+        try:
+            yield
+        finally:
+            _sign(path, "")
 
 
 def link_device(link: str) -> str:
@@ -64,6 +79,29 @@ def _device(uri: str) -> str:
     if scheme.lower() in ("serial", "file"):
         place = os.path.realpath(place)
     return f"{scheme}:{place}"
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return f"user {os.getuid()}"
+
+
+def _sign(path: Path, holder: str) -> None:
+    """The folder is everyone's, so a link to another file is not written through."""
+    with suppress(OSError), open(os.open(path, os.O_WRONLY | os.O_NOFOLLOW), "wb") as file:
+        if os.fstat(file.fileno()).st_nlink == 1:
+            file.truncate()
+            file.write(holder.encode(errors="replace")[:_LONGEST_SIGNATURE])
+
+
+def _holder(descriptor: int) -> str:
+    try:
+        signed = os.pread(descriptor, _LONGEST_SIGNATURE, 0).decode(errors="replace")
+    except OSError:
+        return ""  # a folder cannot be signed
+    return f" ({''.join(filter(str.isprintable, signed))})" if signed else ""
 
 
 def _take(descriptor: int) -> bool:

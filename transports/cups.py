@@ -9,7 +9,7 @@ from typing import Any
 
 from inkproof.transports.link import Link, LinkError, Ticket, Transfer
 from inkproof.transports.tcp import Connection
-from inkproof.transports.uri import number_option, parse_address, parse_options
+from inkproof.transports.uri import Address, number_option, parse_address, parse_options
 
 _RAW = {"document-format": "application/vnd.cups-raw", "job-sheets": "none"}
 _COMPLETED = 9
@@ -30,10 +30,15 @@ class CupsLink(Link):
 
     channel = "spool"
 
-    def __init__(self, uri: str, ticket: Ticket) -> None:
-        self._address = address = parse_address(uri, 631, "cups://host:631/queue")
+    @classmethod
+    def read_uri(cls, uri: str, ticket: Ticket) -> tuple[Address, int]:
+        address = parse_address(uri, 631, "cups://host:631/queue")
         options = parse_options(uri, {"contimeout": "30"})
-        self._unreachable_seconds = number_option(uri, options, "contimeout", 30)
+        return address, number_option(uri, options, "contimeout", 30)
+
+    def __init__(self, uri: str, ticket: Ticket) -> None:
+        address, self._unreachable_seconds = self.read_uri(uri, ticket)
+        self._address = address
         self._queue = address.queue.removeprefix("printers/")
         self._title = "".join(c if c.isprintable() else "?" for c in ticket.title[:_LONGEST_TITLE])
         self._data = bytearray()

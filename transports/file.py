@@ -12,10 +12,15 @@ _RETRY_SECONDS = 0.01
 
 
 class FileLink(Link):
-    def __init__(self, uri: str, ticket: Ticket) -> None:
+    @classmethod
+    def read_uri(cls, uri: str, ticket: Ticket) -> str:
         name = unquote(uri.partition(":")[2].removeprefix("//"))
         if not name or "\0" in name:
             raise UriError(f"{uri!r} names no file; write it as file:job.ps")
+        return name
+
+    def __init__(self, uri: str, ticket: Ticket) -> None:
+        name = self.read_uri(uri, ticket)
         path = Path(name).expanduser()
         # A device such as /dev/usb/lp0 has a printer behind it.
         self.channel = "spool" if path.is_char_device() else "file"

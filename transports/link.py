@@ -52,6 +52,11 @@ class Link(ABC):
     def __init__(self, uri: str, ticket: Ticket) -> None:
         """Opens the link. A URI that cannot be used raises UriError."""
 
+    @classmethod
+    def read_uri(cls, uri: str, ticket: Ticket) -> object:
+        """Raises UriError for a mistake in the URI or its options. Nothing is opened."""
+        return None
+
     @property
     def two_way(self) -> bool:
         """Whether the printer's replies come back."""

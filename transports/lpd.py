@@ -19,7 +19,7 @@ from inkproof.transports.lpd_protocol import (
     job_preamble,
 )
 from inkproof.transports.tcp import REPLY_SECONDS, Connection
-from inkproof.transports.uri import parse_address, parse_options
+from inkproof.transports.uri import Address, parse_address, parse_options
 
 _SOURCE_PORTS = {"none": range(1), "rfc1179": range(721, 732)}
 # BSD's lpd prints as soon as it has a control file, however little of the data has come.
@@ -35,10 +35,15 @@ class LpdLink(Link):
 
     channel = "spool"
 
-    def __init__(self, uri: str, ticket: Ticket) -> None:
-        self._address = address = parse_address(uri, 515, "lpd://host:515/queue")
+    @classmethod
+    def read_uri(cls, uri: str, ticket: Ticket) -> tuple[Address, dict[str, str]]:
+        address = parse_address(uri, 515, "lpd://host:515/queue")
         choices = {"reserve": tuple(_SOURCE_PORTS), "order": _ORDERS}
-        options = parse_options(uri, {"reserve": "none", "order": _ORDERS[0]}, choices)
+        return address, parse_options(uri, {"reserve": "none", "order": _ORDERS[0]}, choices)
+
+    def __init__(self, uri: str, ticket: Ticket) -> None:
+        address, options = self.read_uri(uri, ticket)
+        self._address = address
         self._unsent = ticket.size
         pieces = job_preamble(
             ticket.size, ticket.title, _user(), socket.gethostname(), _next_job_number()

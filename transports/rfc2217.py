@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from inkproof.transports.com_port import ComPortClient
 from inkproof.transports.link import Link, LinkError, Ticket, Transfer
-from inkproof.transports.serial_settings import parse_settings
+from inkproof.transports.serial_settings import SerialSettings, parse_settings
 from inkproof.transports.tcp import REPLY_SECONDS, Connection
-from inkproof.transports.uri import parse_address
+from inkproof.transports.uri import Address, parse_address
 
 _CHUNK = 1024
 
@@ -17,9 +17,14 @@ class Rfc2217Link(Link):
 
     channel = "serial"
 
+    @classmethod
+    def read_uri(cls, uri: str, ticket: Ticket) -> tuple[Address, SerialSettings]:
+        address = parse_address(uri, None, "rfc2217://host:2217")
+        return address, parse_settings(uri, str(address), ticket)
+
     def __init__(self, uri: str, ticket: Ticket) -> None:
-        self._address = address = parse_address(uri, None, "rfc2217://host:2217")
-        settings = parse_settings(uri, str(address), ticket)
+        address, settings = self.read_uri(uri, ticket)
+        self._address = address
         self._pacer = settings.pacer()
         self._client = client = ComPortClient(settings)
         self._received = b""

@@ -53,6 +53,10 @@ class SerialLink(Link):
 
     channel = "serial"
 
+    @classmethod
+    def read_uri(cls, uri: str, ticket: Ticket) -> SerialSettings:
+        return parse_uri(uri, ticket)
+
     def __init__(self, uri: str, ticket: Ticket) -> None:
         self._settings = parse_uri(uri, ticket)
         self._pacer = self._settings.pacer()

@@ -4,7 +4,7 @@ import time
 
 from inkproof.transports.link import Link, LinkError, Ticket, Transfer
 from inkproof.transports.tcp import POLL_SECONDS, Connection
-from inkproof.transports.uri import parse_address, parse_options
+from inkproof.transports.uri import Address, parse_address, parse_options
 
 _YES_OR_NO = ("true", "false")
 _MOST_REPLIES = 1 << 20
@@ -15,9 +15,13 @@ _OBJECTION_SECONDS = 0.1
 class SocketLink(Link):
     channel = "stream"
 
-    def __init__(self, uri: str, ticket: Ticket) -> None:
+    @classmethod
+    def read_uri(cls, uri: str, ticket: Ticket) -> tuple[Address, dict[str, str]]:
         address = parse_address(uri, 9100, "socket://host:9100")
-        options = parse_options(uri, {"waiteof": "true"}, {"waiteof": _YES_OR_NO})
+        return address, parse_options(uri, {"waiteof": "true"}, {"waiteof": _YES_OR_NO})
+
+    def __init__(self, uri: str, ticket: Ticket) -> None:
+        address, options = self.read_uri(uri, ticket)
         self._waits_for_end = options["waiteof"] == "true"
         self._connection = Connection(address)
         self._last_words = b""

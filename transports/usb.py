@@ -34,13 +34,17 @@ _KNOWN_QUIRKS = {
 class UsbLink(Link):
     """Takes the interface from the kernel's driver, and gives it back on `close` if it can."""
 
-    def __init__(self, uri: str, ticket: Ticket) -> None:
+    @classmethod
+    def read_uri(cls, uri: str, ticket: Ticket) -> tuple[tuple[int, int], list[str]]:
         found = re.fullmatch(r"usb://([0-9a-f]{1,4}):([0-9a-f]{1,4})/?(\?.*)?", uri.lower())
         if not found:
             raise UriError(f"{uri!r} names no device; write it as usb://067b:2305, as lsusb shows")
-        self._ids = int(found[1], 16), int(found[2], 16)
+        ids = int(found[1], 16), int(found[2], 16)
+        return ids, _quirks(uri, ids)
+
+    def __init__(self, uri: str, ticket: Ticket) -> None:
+        self._ids, self.quirks = self.read_uri(uri, ticket)
         self._name = "USB device {:04x}:{:04x}".format(*self._ids)
-        self.quirks = _quirks(uri, self._ids)
         self._written = False
         with self._watching(), ExitStack() as stack:
             self._device = self._find()

@@ -74,6 +74,10 @@ class Report(NamedTuple):
     trouble: str | None = None
     printing: bool = False
     colour_ribbon: bool = False
+    other_model: bool = False
+    """Whether it says that it is not the model that was greeted."""
+    further: "Greeting | None" = None
+    """A question to ask next, whose answer takes this one's place."""
 
 
 class Greeting(NamedTuple):

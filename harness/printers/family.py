@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Box, Paper
-from inkproof.harness.printers.dialogue import Dialogue, Greeting, Patience, Receipt
+from inkproof.harness.printers.dialogue import Dialogue, Greeting, Patience, Receipt, Report
 from inkproof.harness.printers.model import Emulation, PrinterModel
 
 if TYPE_CHECKING:
@@ -113,6 +113,10 @@ class Family(ABC, Generic[Model]):
 
     def greeting(self, model: Model) -> Greeting | None:
         """None is for a printer that never says anything."""
+        return None
+
+    def ask_model(self, model: Model, send: Callable[[bytes], Receipt]) -> Report | None:
+        """For a printer that tells its model only to a job. `send` runs one that prints nothing."""
         return None
 
     def device(self) -> VirtualMaker[Model, Device]:

@@ -4,19 +4,22 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple, cast
 from urllib.parse import unquote
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.harness.printers import PrinterModel, family_of
+from inkproof.harness.printers import PRINTERS, PrinterModel, family_of
+from inkproof.harness.printers.dialogue import Report
+from inkproof.harness.printers.names import badge_of
 from inkproof.harness.scan.folder import WatchedFolder
 from inkproof.harness.scan.sane import SaneScanner
 from inkproof.lab.bench.file import BY_HAND, SIMULATED, Bench, PrinterEntry, ScannerEntry
 from inkproof.lab.bench.stand_ins import switched_on
 from inkproof.lab.locks import device_held
 from inkproof.lab.printing import over_appletalk
-from inkproof.lab.printing.delivery import check_uri
+from inkproof.lab.printing.delivery import Patience, check_uri, print_job
 from inkproof.transports import Link, LinkError, Ticket, UriError, open_link
 from inkproof.transports.appletalk import Station, Step, StepError
 
@@ -105,7 +108,30 @@ def _printer_steps(entry: PrinterEntry, seconds: float) -> _Steps:
         yield _Next("uri", "a run is under way")
         check_uri(uri, model)
         stack.enter_context(device_held(uri, 0))
-        yield from _LINK_STEPS.get(_scheme(uri), _link_steps)(uri, model, seconds)
+        last = None
+        for last in _LINK_STEPS.get(_scheme(uri), _link_steps)(uri, model, seconds):
+            yield last
+        answers = _scheme(uri) in ("serial", "rfc2217", "pap")
+        if answers and isinstance(last, _Result) and last.outcome == "ok":
+            yield from _model_steps(uri, model, seconds)
+
+
+def _model_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
+    patience = Patience(paper=0, silence=seconds, busy=seconds)
+    send = partial(print_job, model=model, uri=uri, name="inkproof doctor", patience=patience)
+    yield _Next("model")
+    try:
+        if report := family_of(model).ask_model(model, send):
+            yield _identity(model, report)
+    except BenchError as error:
+        yield _Result(f"it could not be asked: {error}", "warning")
+
+
+def _identity(model: PrinterModel, report: Report) -> _Result:
+    if report.other_model:
+        wrong = f"{report.text}, and the bench says {badge_of(model.name)}"
+        return _Result(wrong, "failed", "the bench's model is wrong, or two cables are swapped")
+    return _condition(model, report.text, report.trouble)
 
 
 def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
@@ -128,6 +154,10 @@ def _appletalk_steps(uri: str, model: PrinterModel, seconds: float) -> _Steps:
             yield _Result(f"{error.problem}; {advice}. Asking for {longer:g} s more", "warning")
             printer = over_appletalk.find_printer(station, target, model, longer)
         yield _Result(f"{printer.name} at {printer.address}{' (fixed)' * bool(target.address)}")
+        types = {one.appletalk_type for one in PRINTERS.values()} - {model.appletalk_type}
+        if printer.name.type in types:
+            yield _identity(model, Report(f"its type is {printer.name.type}", other_model=True))
+            return
         yield _Next(Step.ECHO)
         try:
             yield _Result(f"{station.echo(printer.address, seconds / 2) * 1000:.0f} ms")
@@ -182,7 +212,9 @@ def _greet(link: Link, model: PrinterModel, seconds: float) -> _Result:
             unsent = greeting.question  # A StyleWriter loses what it is sent while it resets.
         unsent, heard = unsent[sent:], (heard + received)[-4096:]
         if report := greeting.read(heard):
-            return _condition(model, report.text, report.trouble)
+            if report.further is None:
+                return _identity(model, report)
+            greeting, unsent, heard = report.further, report.further.question, b""
     if b"%%[" in heard:
         return _Result("a PostScript printer answers", "failed", "two cables are swapped")
     if heard:

@@ -7,6 +7,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -26,6 +27,7 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import PAPERS, Paper, paper_named
 from inkproof.harness.printers import PrinterModel, printer_model
 from inkproof.lab.bench.macintosh import Macintosh
+from inkproof.lab.bench.pasted import printer_uri, scanner_uri, straightened
 from inkproof.lab.printing.picture_jobs import check_pairing, setup_for
 
 SIMULATED = "simulated"
@@ -105,6 +107,11 @@ class PrinterEntry(_Table):
     supplies: str = ""
     notes: str = ""
     faults: FaultEntry | None = None
+
+    @field_validator("uri")
+    @classmethod
+    def _whole_uri(cls, uri: str) -> str:
+        return printer_uri(uri)
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
@@ -225,7 +232,7 @@ def load_bench(path: str | os.PathLike[str]) -> Bench:
             data = file.read(_LARGEST_FILE + 1)
         if len(data) > _LARGEST_FILE:
             raise InputError(f"{path}: this is too large to be a bench file")
-        table = _composed(tomllib.loads(re.sub("\r\n?", "\n", _decoded(data))))
+        table = _composed(_parsed(re.sub("\r\n?", "\n", _decoded(data))))
         return Bench.model_validate(_with_full_paths(table, Path(path).parent))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
@@ -233,6 +240,13 @@ def load_bench(path: str | os.PathLike[str]) -> Bench:
         raise InputError(f"{path}: this is not TOML: {error}") from None
     except ValidationError as error:
         raise InputError(f"{path}: " + "; ".join(map(_plainly, error.errors()))) from None
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(straightened(text))
 
 
 def _decoded(data: bytes) -> str:
@@ -245,9 +259,10 @@ def _decoded(data: bytes) -> str:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError as error:
         if data.decode(errors="ignore").isascii():
-            return data.decode("cp1252")
+            with suppress(UnicodeError):
+                return data.decode("cp1252")
         line = error.object.count(b"\n", 0, error.start) + 1
-        raise UnicodeError(f"line {line} is not UTF-8, as other text in it is") from None
+        raise UnicodeError(f"line {line} is not UTF-8; save the file as that") from None
 
 
 def _composed(table: dict[str, Any]) -> dict[str, Any]:
@@ -263,6 +278,8 @@ def _with_full_paths(table: dict[str, Any], folder: Path) -> dict[str, Any]:
 
     def full(key: str, value: Any) -> Any:
         if isinstance(value, dict):
+            if key.lower() == "scanner":
+                value = {k: scanner_uri(v) if isinstance(v, str) else v for k, v in value.items()}
             return _with_full_paths(value, folder)
         text = value.lower() if isinstance(value, str) else ""
         if key.lower() == "model" and text.endswith(".ppd"):

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
@@ -14,8 +14,24 @@ if TYPE_CHECKING:
 
 DEFAULT_RUNS = Path("runs")
 
+
+class RunPath(click.Path):
+    """A run's folder or its ID."""
+
+    def __init__(self) -> None:
+        super().__init__(path_type=Path)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Path:
+        from inkproof.lab.records.choosing import run_meant
+
+        # Only a command that makes runs has them in its --out.
+        out = ctx.params.get("out") if ctx and ctx.command.name == "run" else None
+        return run_meant(Path(value), [out or DEFAULT_RUNS, DEFAULT_RUNS, Path()])
+
+
 out_option = click.option(
     "--out",
+    is_eager=True,
     type=click.Path(path_type=Path, file_okay=False),
     default=DEFAULT_RUNS,
     show_default=True,

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import click
 
+from inkproof.lab.cli._runs import RunPath
 from inkproof.lab.cli._shared import json_option, print_json
 
 
 @click.command("export")
-@click.argument("run", type=click.Path(path_type=Path))
+@click.argument("run", type=RunPath())
 @click.option(
     "-o",
     "--out",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from inkproof.lab.cli._runs import DEFAULT_RUNS
+from inkproof.lab.cli._runs import DEFAULT_RUNS, RunPath
 from inkproof.lab.cli._shared import json_option, print_json, warn
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @click.command("history")
-@click.argument("places", metavar="[RUNS]...", nargs=-1, type=click.Path(path_type=Path))
+@click.argument("places", metavar="[RUNS]...", nargs=-1, type=RunPath())
 @click.option("--printer", "printers", metavar="NAME", multiple=True, help="Only this printer.")
 @click.option(
     "--csv",

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from inkproof.harness.errors import InputError
-from inkproof.lab.cli._runs import DEFAULT_RUNS, exit_status, summary_object, tell_summary
+from inkproof.lab.cli._runs import DEFAULT_RUNS, RunPath, exit_status, summary_object, tell_summary
 from inkproof.lab.cli._shared import json_option, paper_option, print_json, warn
 
 
@@ -20,7 +20,7 @@ from inkproof.lab.cli._shared import json_option, paper_option, print_json, warn
 )
 @click.option(
     "--runs",
-    type=click.Path(path_type=Path),
+    type=RunPath(),
     default=DEFAULT_RUNS,
     show_default=True,
     help="A run, or the folder of runs, that the sheets belong to.",

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 import click
 
-from inkproof.lab.cli._runs import conclude
+from inkproof.lab.cli._runs import RunPath, conclude
 from inkproof.lab.cli._shared import json_option
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ _VERDICTS = click.Choice(["match", "differs", "inconclusive", "withdraw"], case_
 
 
 @click.command("override")
-@click.argument("run", type=click.Path(path_type=Path))
+@click.argument("run", type=RunPath())
 @click.argument("probe")
 @click.argument("verdict", type=_VERDICTS)
 @click.option("--reason", required=True, help="Why. It is kept in the record.")

@@ -51,12 +51,13 @@ def command(
       inkproof print job.ps --printer laserwriter --to 'pap://Studio?link=ltoudp'
     """
     from inkproof.harness.drivers import driver_model
+    from inkproof.lab.bench.pasted import printer_uri
     from inkproof.lab.printing.delivery import print_job, telling_retries
     from inkproof.lab.printing.file_jobs import job_from_file, read_job
     from inkproof.lab.printing.over_appletalk import is_appletalk
     from inkproof.lab.printing.picture_jobs import setup_for
 
-    model = printer_model(printer)
+    model, uri = printer_model(printer), printer_uri(uri)
     setup = setup_for(
         model, paper_named(paper), colour=colour, resources=resources, title=file.name
     )

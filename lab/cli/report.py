@@ -4,11 +4,12 @@ from pathlib import Path
 
 import click
 
+from inkproof.lab.cli._runs import RunPath
 from inkproof.lab.cli._shared import json_option, print_json, warn
 
 
 @click.command("report")
-@click.argument("runs", metavar="RUN...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument("runs", metavar="RUN...", nargs=-1, required=True, type=RunPath())
 @click.option(
     "-o",
     "--out",

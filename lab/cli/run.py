@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from inkproof.harness.errors import InputError
-from inkproof.lab.cli._runs import conclude, out_option, select_option
+from inkproof.lab.cli._runs import RunPath, conclude, out_option, select_option
 from inkproof.lab.cli._shared import json_option, print_json, resources_option
 
 if TYPE_CHECKING:
@@ -25,9 +25,7 @@ if TYPE_CHECKING:
 )
 @select_option
 @out_option
-@click.option(
-    "--resume", metavar="RUN", type=click.Path(path_type=Path), help="Finish an earlier run."
-)
+@click.option("--resume", metavar="RUN", type=RunPath(), help="Finish an earlier run.")
 @click.option("--no-prompts", is_flag=True, help="Ask nothing, even at a terminal.")
 @click.option("--dry-run", is_flag=True, help="Tell the sheets and minutes, and print nothing.")
 @resources_option
@@ -91,10 +89,12 @@ def _estimate(
     picts: tuple[Path, ...],
     as_json: bool,
 ) -> None:
+    from inkproof.lab.bench.checking import check_uris
     from inkproof.lab.runs.direct import picture_in
     from inkproof.lab.runs.estimate import estimate
     from inkproof.lab.runs.whole import chosen_probes
 
+    check_uris(bench, bench.chosen(printers))
     probes = chosen_probes(expression, picts)
     files = [path for path in picts if picture_in(path) is None]
     estimates = [

@@ -60,7 +60,7 @@ def command(
     offline: bool,
     paper: str,
 ) -> None:
-    """Stand in for a printer, and save each job with its pages and a PDF.
+    """Stand in for a printer, and save each job and its pages.
 
     Prints `ready URI` once the printer can be reached. A query is answered, but is not counted as
     a job. The signal USR1 loads paper, clears a jam and puts the printer on line.

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import click
 
+from inkproof.lab.cli._runs import RunPath
 from inkproof.lab.cli._shared import Exit, Resolution, Seconds, json_option, print_json
 
 
 @click.command("validate")
-@click.argument("run", type=click.Path(path_type=Path))
+@click.argument("run", type=RunPath())
 @click.option(
     "--emulator",
     metavar="'CMD {job} {out}'",

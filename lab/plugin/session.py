@@ -10,6 +10,7 @@ import pytest
 from inkproof.fixtures.printers.probe import PrinterProbe
 from inkproof.fixtures.probe import Probe
 from inkproof.harness.errors import BenchError, InputError
+from inkproof.lab.bench.checking import check_uris
 from inkproof.lab.bench.file import load_bench
 from inkproof.lab.plugin.capabilities import lack
 from inkproof.lab.plugin.printer import BenchPrinter
@@ -103,6 +104,10 @@ class BenchSession:
     def pytest_runtestloop(self, session: pytest.Session) -> bool | None:
         if not self._dry_run or session.testsfailed:
             return None
+        try:
+            check_uris(self._bench, self._names)
+        except (InputError, BenchError) as error:
+            raise pytest.UsageError(str(error)) from None
         for name in self._names:
             own = sum(1 for item in self._items(session, name) if not _probe_of(item))
             probes = self._probes(session, name)

@@ -123,9 +123,10 @@ def telling_retries(tell: Callable[[str], None]) -> Callable[[int], None]:
 
 
 def check_uri(uri: str, model: PrinterModel) -> None:
-    """Refuses a kind of link that cannot serve the model, without opening it."""
+    """Refuses a bad URI, or a kind of link that cannot serve the model, without opening it."""
     try:
         _check_channel(getattr(link_class(uri), "channel", None), model, uri)
+        link_class(uri).read_uri(uri, Ticket(baud=model.baud, flow=model.flow))
     except UriError as error:
         raise InputError(str(error)) from None
 

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 
 from inkproof.harness.errors import BenchError, InputError
-from inkproof.lab.locks import device_held, link_device
+from inkproof.lab.locks import Tell, device_held, link_device
 from inkproof.transports import LinkError, UriError
 from inkproof.transports.appletalk import Station, parse_uri
 
@@ -28,7 +28,7 @@ _BY_DEVICE: dict[str, _Shared] = {}
 
 
 @contextmanager
-def station_held(uri: str, wait: float) -> Iterator[Station]:
+def station_held(uri: str, wait: float, tell: Tell | None = None) -> Iterator[Station]:
     """A node on the URI's link. Other processes are kept from the printer, as by `device_held`."""
     try:
         link = parse_uri(uri).link
@@ -39,14 +39,14 @@ def station_held(uri: str, wait: float) -> Iterator[Station]:
     shared = _BY_DEVICE.setdefault(device, _Shared())
     with ExitStack() as stack:
         if not whole_link:
-            stack.enter_context(device_held(uri, wait))
+            stack.enter_context(device_held(uri, wait, tell))
         with shared.changing:
             shared.users += 1
             stack.callback(_leave, shared)
             if shared.station is None:
                 with ExitStack() as opening:
                     if whole_link:
-                        opening.enter_context(device_held(uri, wait))
+                        opening.enter_context(device_held(uri, wait, tell))
                     shared.station = opening.enter_context(_open(link))
                     shared.resources = opening.pop_all()
             station = shared.station

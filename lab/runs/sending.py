@@ -50,14 +50,14 @@ class Sender:
             self._macintosh.check_is_that_of(unit)
 
     def open(self, stack: ExitStack) -> None:
-        entry = self._entry
+        entry, tell = self._entry, self._attendant.tell
         if entry.started_here:
             self._virtual = stack.enter_context(switched_on(entry))
             self._uri = self._virtual.uri
         if is_appletalk(self._uri):
-            self._station = stack.enter_context(station_held(self._uri, _LOCK_WAIT))
+            self._station = stack.enter_context(station_held(self._uri, _LOCK_WAIT, tell))
         elif not entry.started_here:
-            stack.enter_context(device_held(self._uri, _LOCK_WAIT))
+            stack.enter_context(device_held(self._uri, _LOCK_WAIT, tell))
 
     def take_pages(self) -> list[Page]:
         """What a virtual printer has put out. A real one's paper is not ours to take."""

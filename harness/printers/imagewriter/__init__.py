@@ -86,9 +86,9 @@ class ImageWriters(Family[ImageWriterModel]):
         return None if raw else dialogues.get(channel)
 
     def greeting(self, model: ImageWriterModel) -> Greeting | None:
-        from inkproof.harness.printers.imagewriter.greeting import GREETING
+        from inkproof.harness.printers.imagewriter.greeting import greeting_for
 
-        return GREETING if model.identity else None
+        return greeting_for(model) if model.identity else None
 
     def device(self) -> VirtualMaker[ImageWriterModel, Device]:
         from inkproof.harness.printers.imagewriter.virtual import VirtualImageWriter

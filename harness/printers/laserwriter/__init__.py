@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers.dialogue import Greeting, Receipt
+from inkproof.harness.printers.dialogue import Greeting, Receipt, Report
 from inkproof.harness.printers.family import DialogueMaker, Family, VirtualMaker
 from inkproof.harness.printers.laserwriter.messages import PASSING, LineReader, job_error
 from inkproof.harness.printers.laserwriter.models import LASERWRITERS, LaserWriterModel
@@ -83,6 +83,11 @@ class LaserWriters(Family[LaserWriterModel]):
         from inkproof.harness.printers.laserwriter.greeting import GREETING
 
         return GREETING
+
+    def ask_model(self, model: LaserWriterModel, send: Callable[[bytes], Receipt]) -> Report:
+        from inkproof.harness.printers.laserwriter.greeting import PRODUCT_QUERY, read_product
+
+        return read_product(model, send(PRODUCT_QUERY))
 
     def device(self) -> VirtualMaker[LaserWriterModel, Device]:
         from inkproof.harness.printers.laserwriter.virtual_serial import SerialLaserWriter

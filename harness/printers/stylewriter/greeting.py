@@ -4,9 +4,10 @@ import re
 from functools import partial
 
 from inkproof.harness.printers.dialogue import Greeting, Report
+from inkproof.harness.printers.names import badge_of
 from inkproof.harness.printers.stylewriter import commands
 from inkproof.harness.printers.stylewriter.dialogue import read_identity
-from inkproof.harness.printers.stylewriter.models import StyleWriterModel
+from inkproof.harness.printers.stylewriter.models import STYLEWRITERS, StyleWriterModel
 from inkproof.harness.printers.stylewriter.troubles import HOLDING, is_holding, trouble
 
 
@@ -28,11 +29,28 @@ def _read_trouble(model: StyleWriterModel, errors: bytes, status: bytes = b"") -
 def _read_name(model: StyleWriterModel, heard: bytes) -> Report | None:
     name = read_identity(heard[2:])
     known = name and re.fullmatch(rb"[ -~]+", name)
-    sound = Report(f"it is {known[0].decode()}") if known else None
-    return _read_trouble(model, heard[:1], heard[1:2]) or sound
+    if (troubled := _read_trouble(model, heard[:1], heard[1:2])) or not known:
+        return troubled
+    alike = [one for one in STYLEWRITERS if one.identity == name]
+    if len(alike) > 1:
+        ask = Greeting(commands.VARIANT, partial(_read_variant, model, alike))
+        return Report("it says it is a Color StyleWriter", further=ask)
+    return _said(model, alike, f"it answers {known[0].decode()}, as no known model does")
+
+
+def _read_variant(
+    model: StyleWriterModel, alike: list[StyleWriterModel], heard: bytes
+) -> Report | None:
+    found = [one for one in alike if heard and one.variant == heard[-1]]
+    return _said(model, found, "it is a Color StyleWriter of no known model") if heard else None
+
+
+def _said(model: StyleWriterModel, found: list[StyleWriterModel], otherwise: str) -> Report:
+    text = f"it says it is a {badge_of(found[0].name)}" if found else otherwise
+    return Report(text, other_model=[one.name for one in found] != [model.name])
 
 
 def _read_room(model: StyleWriterModel, heard: bytes) -> Report | None:
     empty = heard[1:] == bytes([model.buffer_size // model.buffer_unit])
-    sound = Report(f"it is {model.identity.decode()}") if empty else None
+    sound = Report("it answers as a StyleWriter does") if empty else None
     return _read_trouble(model, heard[:1]) or sound

@@ -36,12 +36,13 @@ def failure(*arguments, **more):
 @pytest.mark.parametrize(
     ("name", "place", "steps"),
     [
-        ("laserwriter", "pap", ["emulator", *APPLETALK_STEPS]),
+        ("laserwriter", "pap", ["emulator", *APPLETALK_STEPS, "model"]),
         ("imagewriter-lq", "pap", APPLETALK_STEPS),
         ("stylewriter-ii", "adsp", APPLETALK_STEPS),
-        ("laserwriter", "serial", ["emulator", "open", "status"]),
+        ("laserwriter", "serial", ["emulator", "open", "status", "model"]),
         ("imagewriter-ii", "rfc2217", ["open", "status"]),
         ("stylewriter-ii", "serial", ["open", "status"]),
+        ("stylewriter-2400", "serial", ["open", "status"]),
         ("stylewriter-ii", "socket", ["open", "status"]),
         ("imagewriter-ii", "socket", ["open"]),
         ("imagewriter-ii", "lpd", ["open"]),
@@ -52,6 +53,24 @@ def test_a_sound_printer_passes_each_step_and_prints_nothing(name, place, steps)
         found = checks(name, device.uri)
         assert device.take_pages() == []
     assert [(check.step, check.outcome) for check in found] == [(step, "ok") for step in steps]
+
+
+@pytest.mark.parametrize(
+    ("there", "place", "named", "said"),
+    [
+        ("laserwriter-plus", "serial", "LaserWriter IINT", "it says it is a LaserWriter Plus"),
+        ("laserwriter-iig", "pap", "LaserWriter IIf", "it says it is a LaserWriter IIg"),
+        ("imagewriter-lq", "serial", "ImageWriter II", "it says it is an ImageWriter LQ"),
+        ("imagewriter-ii", "pap", "ImageWriter LQ", "its type is ImageWriter"),
+        ("stylewriter-1200", "serial", "StyleWriter II", "it says it is a StyleWriter 1200"),
+        ("stylewriter-2500", "serial", "Color StyleWriter 2400", "a Color StyleWriter 2500"),
+    ],
+)
+def test_a_printer_that_says_it_is_another_model_fails(there, place, named, said):
+    with virtual_printer(printer_model(there), f"virtual:{place}", LETTER) as device:
+        detail = failure(named, device.uri).detail
+        assert device.take_pages() == []
+    assert (said in detail, detail.endswith(f"the bench says {named}")) == (True, True)
 
 
 def test_a_missing_tashtalk_fails_at_the_adapter_and_a_dead_one_at_the_look_up(tmp_path):
@@ -147,7 +166,7 @@ def test_one_printers_failure_does_not_stop_the_others(tmp_path):
     done = inkproof("doctor", "--bench", write_bench(tmp_path, *printers))
     assert done.exit_code == 3
     assert "failed   uri: 'pap://A' names no link" in done.stdout
-    assert "ok       status: it is IW10" in done.stdout
+    assert "ok       status: it says it is an ImageWriter II" in done.stdout
 
 
 def test_a_missing_package_is_not_put_down_to_the_device(monkeypatch):

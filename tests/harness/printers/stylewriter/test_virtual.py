@@ -120,7 +120,7 @@ def test_the_first_model_is_greeted_without_its_name_which_needs_a_reset():
     cable, greeting = connect(model), greeting_for(model)
     assert cable.turn(b"?") == b""
     assert cable.turn(greeting.question) == b"\x00\xa0"
-    assert greeting.read(b"\x00\xa0").text == "it is IJ10"
+    assert greeting.read(b"\x00\xa0").text == "it answers as a StyleWriter does"
     assert cable.turn(b"\xff\xff\xffI?") == b"IJ10\r"
 
 

@@ -83,6 +83,10 @@ class Family(ABC, Generic[Model]):
         """Where on a page, counted from 0, the emulator's letters stand in for the ROM's."""
         return []
 
+    def loading(self, *, macintosh: bool) -> str | None:
+        """Where the paper must stand for such a run, if the printer does not find that itself."""
+        return None
+
     def find_interpreter(self) -> str | None:
         """The program that the emulator runs, if any. Raises BenchError if it is missing."""
         return None

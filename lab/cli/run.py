@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from inkproof.harness.errors import InputError
-from inkproof.lab.cli._runs import RunPath, conclude, out_option, select_option
+from inkproof.lab.cli._runs import DEFAULT_RUNS, RunPath, conclude, out_option, select_option
 from inkproof.lab.cli._shared import json_option, print_json, resources_option
 
 if TYPE_CHECKING:
@@ -26,6 +26,12 @@ if TYPE_CHECKING:
 @select_option
 @out_option
 @click.option("--resume", metavar="RUN", type=RunPath(), help="Finish an earlier run.")
+@click.option(
+    "--again",
+    metavar="SHEET",
+    multiple=True,
+    help="Print a lost or spoilt sheet again, by its code.",
+)
 @click.option("--no-prompts", is_flag=True, help="Ask nothing, even at a terminal.")
 @click.option("--dry-run", is_flag=True, help="Tell the sheets and minutes, and print nothing.")
 @resources_option
@@ -37,6 +43,7 @@ def command(
     expression: str | None,
     out: Path,
     resume: Path | None,
+    again: tuple[str, ...],
     no_prompts: bool,
     dry_run: bool,
     resources: Path | None,
@@ -52,16 +59,18 @@ def command(
       inkproof run --bench bench.toml --printer studio -k "dash or 182"
       inkproof run --bench bench.toml drawing.pict
       inkproof run --bench bench.toml -k printer job.prn
+      inkproof run --bench bench.toml --again 7K2M9QXA-3
     """
     from inkproof.lab.bench.file import load_bench
     from inkproof.lab.runs.attendant import Attendant
     from inkproof.lab.runs.whole import resume_run, run_bench
 
     bench = load_bench(bench_file)
-    if resume and (picts or expression or dry_run):
-        raise InputError(
-            "--resume finishes the run as it was planned, so it takes no -k, picture or --dry-run"
-        )
+    if (resume or again) and (picts or expression or dry_run):
+        flag = "--again prints a sheet" if again else "--resume finishes the run"
+        raise InputError(f"{flag} as it was planned, so it takes no -k, picture or --dry-run")
+    if again and not resume:
+        resume = _run_of(again[0], out)
     if dry_run:
         _estimate(bench, printers, expression, picts, as_json)
         return
@@ -78,8 +87,16 @@ def command(
             resources=resources,
         )
     else:
-        folder = resume_run(bench, resume, attendant, printers=printers)
+        folder = resume_run(bench, resume, attendant, printers=printers, again=again)
     conclude(folder, as_json=as_json)
+
+
+def _run_of(sheet: str, out: Path) -> Path:
+    from inkproof.lab.records.choosing import run_meant
+
+    if "-" not in sheet:
+        raise InputError("give --again the whole code at the top of the sheet, or add --resume RUN")
+    return run_meant(Path(sheet.strip().upper()), [out, DEFAULT_RUNS])
 
 
 def _estimate(

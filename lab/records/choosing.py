@@ -42,6 +42,9 @@ def job_of_sheet(run: Run, typed: str) -> tuple[Unit, Job]:
     for unit in run.units:
         for job in unit.jobs:
             if any(sheet.code == code for sheet in job.sheets):
+                if job.file is None or not job.sheets[-1].results:
+                    why = "; ".join(job.warnings) or "it has no probes left"
+                    raise InputError(f"sheet {code} is not to be printed: {why}")
                 return unit, job
     count = sum(1 for unit in run.units for _ in unit.sheets())
     raise InputError(f"the run has no sheet {typed!r}; its sheets are {run.id}-1 to -{count}")

@@ -368,7 +368,10 @@ class Unit(_Part):
         """What the evidence allows, less whatever has not happened yet."""
         evidence = self.evidence
         read = [sheet for sheet in self.sheets() if any(not one.problem for one in sheet.scans)]
-        if not read and not any(job.printed for job in self.jobs):
+        whole = [one for one in self.attempts() if one.completed and one.came_out is not False]
+        if not read and all(one.doubt for one in whole):
+            if whole:
+                return "Jobs were sent, but nothing confirms that a printer took them."
             sent = any(job.left_the_host for job in self.jobs)
             return f"No job has reached the printer{' whole' * sent}, so this shows nothing yet."
         if not read:

@@ -77,6 +77,8 @@ class Leaf:
             return "scan unreadable" if self.scan.problem else "picture lost"
         if not self.sheet.awaited:
             return "no paper to scan"
+        if self.sheet.code in self.column.unit.unconfirmed():
+            return "may not have printed"
         return "not scanned yet" if self.job.left_the_host else "not printed yet"
 
 

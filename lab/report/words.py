@@ -87,4 +87,10 @@ def attempt_in_words(attempt: Attempt) -> str:
         return "cut off, as inkproof itself was stopped"
     if attempt.error:
         return f"ended in the error {attempt.error.name}, at {attempt.error.command}"
-    return f"sent in {max(round(attempt.seconds), 1)} s"
+    remarks = {
+        f"retries: {attempt.retries}": attempt.retries,
+        f"unconfirmed: {attempt.doubt}": attempt.doubt,
+        "lost or spoilt": attempt.came_out is False,
+    }
+    said = "; ".join(filter(remarks.get, remarks))
+    return f"sent in {max(round(attempt.seconds), 1)} s" + f" ({said})" * bool(said)

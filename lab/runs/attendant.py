@@ -1,12 +1,15 @@
 """The person at the bench, who is told things and sometimes asked."""
 
+import os
 import select
+import shutil
 import sys
 import threading
 import time
 from typing import TextIO
 
 _LOOK_SECONDS = 0.2
+_CLEAR_LINE = "\r\x1b[K"
 
 
 class Attendant:
@@ -19,10 +22,37 @@ class Attendant:
         self._wait = wait
         self._out = out
         self._one_question_at_a_time = threading.Lock()
+        self._writing = threading.RLock()
+        self._doings: dict[str, str] = {}
+        self._drawn = ""
 
     def tell(self, message: str) -> None:
+        with self._writing:
+            self._draw("")
+            self._write(message + "\n")
+            self._draw_doings()
+
+    def show(self, subject: str, doing: str | None) -> None:
+        """At a terminal, keeps the last line up to date with what each subject is doing."""
+        with self._writing:
+            if doing and (self._out or sys.stderr).isatty() and os.getenv("TERM") != "dumb":
+                self._doings[subject] = f"{subject}: {doing}"
+            else:
+                self._doings.pop(subject, None)
+            self._draw_doings()
+
+    def _draw_doings(self) -> None:
+        if not self._one_question_at_a_time.locked():  # or it would write over the answer
+            self._draw(" | ".join(self._doings.values())[: shutil.get_terminal_size().columns - 1])
+
+    def _draw(self, line: str) -> None:
+        if line != self._drawn:
+            self._write(f"{_CLEAR_LINE}{line}")
+            self._drawn = line
+
+    def _write(self, text: str) -> None:
         out = self._out or sys.stderr
-        out.write(message + "\n")
+        out.write(text)
         out.flush()
 
     def ask(self, question: str) -> str | None:

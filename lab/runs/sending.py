@@ -19,6 +19,7 @@ from inkproof.lab.records.outcomes import read_key
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.confirming import Confirmer
 from inkproof.lab.runs.isolating import Isolator, Parting
+from inkproof.lab.runs.pace import Pace
 from inkproof.lab.runs.planning import Planner
 from inkproof.lab.virtual import VirtualPrinter
 from inkproof.transports.appletalk import Station
@@ -44,6 +45,7 @@ class Sender:
         self._uri = entry.uri
         self._station: Station | None = None
         self._confirmer = Confirmer(folder, unit.name, entry.uri, attendant)
+        self.pace = Pace(unit.name, attendant, hardware=entry.is_hardware)
         self._isolator = Isolator(folder, unit, entry)
         self._macintosh = RunMacintosh(unit.name, entry) if unit.runner else None
         if self._macintosh and any(job.disk for job in unit.jobs):
@@ -65,6 +67,8 @@ class Sender:
 
     def is_due(self, job: record.Job) -> bool:
         """Whether a job should be sent. Where paper may have come out, only a person can say."""
+        if job.attempts and job.attempts[-1].came_out is False and job.sheets[-1].results:
+            return True
         if job.file is None or not any(sheet.awaited for sheet in job.sheets):
             return False
         if not job.attempts or self._entry.started_here:
@@ -130,9 +134,10 @@ class Sender:
         capture = attempt.wire_log.removesuffix(".log") + ".pcap"
         sent = 0
 
-        def progress(done: int, _total: int) -> None:
+        def progress(done: int, total: int) -> None:
             nonlocal sent
             sent = done
+            self.pace.advance(done, total)
             check_stop()
 
         receipt, fault = Receipt(), "interrupted"
@@ -157,6 +162,7 @@ class Sender:
             fault = str(error)
             raise
         finally:
+            self.pace.end()
             if self._station and (folder.path / capture).exists():
                 attempt.capture = folder.adopt(capture)
             self._record(job, attempt, receipt, sent, fault)

@@ -4,7 +4,9 @@ import shlex
 from collections.abc import Iterator
 
 from inkproof.lab.records.folder import RunFolder
-from inkproof.lab.records.format import Result, Unit
+from inkproof.lab.records.format import Result, Sheet, Unit
+
+_MOST_NAMED = 3
 
 
 def reason_of(unit: Unit, result: Result) -> str:
@@ -21,6 +23,21 @@ def reason_of(unit: Unit, result: Result) -> str:
         if sheet.code in doubts and not result.skipped and any(r is result for r in sheet.results):
             return f"its sheet has not been scanned, and is unconfirmed: {doubts[sheet.code]}"
     return result.skipped or unit.fault or "its sheet has not been scanned"
+
+
+def sheet_line(sheet: Sheet) -> str:
+    """What its last scan showed, with the first few probes that need a look."""
+    if sheet.scans and (problem := sheet.scans[-1].problem):
+        earlier = any(not scan.problem for scan in sheet.scans)
+        return f"{sheet.code}: {problem}" + "; the earlier scan still counts" * earlier
+    probes: dict[str, list[str]] = {}
+    for result in sheet.results:
+        probes.setdefault(result.counted_as, []).append(result.probe)
+    counts = []
+    for status, names in sorted(probes.items(), key=lambda pair: pair[0] != "match"):
+        named = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
+        counts.append(f"{len(names)} {status}" + f" ({named})" * (status != "match"))
+    return f"{sheet.code}: {', '.join(counts)}"
 
 
 def summary_lines(folder: RunFolder) -> Iterator[str]:

@@ -10,8 +10,9 @@ from inkproof.fixtures.printers.catalogue import ALL_PROBES
 from inkproof.fixtures.probe import Probe
 from inkproof.harness.errors import InputError
 from inkproof.lab.bench.file import Bench
+from inkproof.lab.records.choosing import job_of_sheet
 from inkproof.lab.records.folder import RunFolder, open_run
-from inkproof.lab.records.format import Request
+from inkproof.lab.records.format import Job, Request
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.direct import picture_in
 from inkproof.lab.runs.runner import Runner, start_run
@@ -49,14 +50,22 @@ def run_bench(
 
 
 def resume_run(
-    bench: Bench, run: Path, attendant: Attendant, *, printers: Sequence[str] = ()
+    bench: Bench,
+    run: Path,
+    attendant: Attendant,
+    *,
+    printers: Sequence[str] = (),
+    again: Sequence[str] = (),
 ) -> RunFolder:
+    """With `again`, only those sheets are printed, even if they have come out before."""
     with open_run(run) as folder, closing(Runner(folder, bench, attendant)) as runner:
         if request := folder.run.request:
             _plan(runner, bench.chosen(request.printers), request)
         elif not folder.run.units:
             raise InputError(f"pytest was stopped before it planned {folder.path}; run it again")
-        _carry_out(runner, bench.chosen(printers) if printers else None, attendant)
+        chosen = [job_of_sheet(folder.run, sheet) for sheet in again]
+        names = [unit.name for unit, _ in chosen] or (bench.chosen(printers) if printers else None)
+        _carry_out(runner, names, attendant, [job for _, job in chosen])
     return folder
 
 
@@ -79,10 +88,12 @@ def _plan(runner: Runner, names: Sequence[str], request: Request) -> None:
         runner.folder.run.request = None
 
 
-def _carry_out(runner: Runner, names: Sequence[str] | None, attendant: Attendant) -> None:
+def _carry_out(
+    runner: Runner, names: Sequence[str] | None, attendant: Attendant, again: Sequence[Job] = ()
+) -> None:
     finished = False
     try:
-        runner.carry_out(names)
+        runner.carry_out(names, again)
         finished = not any(unit.fault for unit in runner.folder.run.units)
     finally:
         if not finished:

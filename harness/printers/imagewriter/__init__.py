@@ -46,6 +46,10 @@ class ImageWriters(Family[ImageWriterModel]):
 
         return among_others(job, model, paper, macintosh=macintosh)
 
+    def loading(self, *, macintosh: bool) -> str:
+        place = "23 mm past" if macintosh else "level with"
+        return f"continuous, with a sheet's top edge {place} the print head"
+
     def emulate(
         self,
         job: bytes,

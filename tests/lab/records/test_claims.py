@@ -31,6 +31,8 @@ def unit(attempts=(), scans=(), driver="model", judgements=()):
         (unit(), "No job has reached the printer, so"),
         (unit([REFUSED]), "No job has reached the printer, so"),
         (unit([REFUSED], driver="macintosh"), "No job has reached the printer, so"),
+        (unit([WHOLE.model_copy(update={"unconfirmed": "silence"})]), "Jobs were sent, but"),
+        (unit([WHOLE.model_copy(update={"came_out": False})]), "No job has reached the printer"),
         (unit([JAMMED]), "No job has reached the printer whole"),
         (unit([REFUSED, WHOLE]), "Jobs from a driver model went to a real printer. No paper"),
         (unit([WHOLE], [SPOILT]), "Jobs from a driver model went to a real printer. No paper"),

@@ -75,7 +75,6 @@ def print_job(
     joins the network only once.
     """
     check_uri(uri, model)
-    family = family_of(model)
     started, patience, receipt = time.monotonic(), patience or Patience(), Receipt()
     listeners = _Listeners(progress or _ignore, attention or _ignore, retried or _ignore)
     pulse = partial(listeners.progress, 0, len(job))
@@ -90,15 +89,15 @@ def print_job(
                 else closing(open_link(uri, Ticket(name, len(job), model.baud, model.flow)))
             )
             _check_channel(link.channel, model, uri)
-            family.check_job(job, link.channel)
-            build = family.dialogue(link.channel, raw)
+            family_of(model).check_job(job, link.channel)
+            build = family_of(model).dialogue(link.channel, raw)
             dialogue = build(job, model, name, patience, time.monotonic()) if build else None
             receipt = dialogue.receipt if dialogue else receipt
             wire = stack.enter_context(closing(_Wire(link, log, started, receipt, listeners)))
             if dialogue:
                 _converse(dialogue, wire, listeners, patience)
             else:
-                family.read_replies(_pour(job, model, wire, listeners, patience), receipt)
+                family_of(model).read_replies(_pour(job, model, wire, listeners, patience), receipt)
             receipt.unconfirmed = _doubt(receipt, link, conversed=bool(dialogue))
     except UriError as error:
         raise InputError(str(error)) from None

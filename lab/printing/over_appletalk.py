@@ -131,7 +131,7 @@ def connection(
         except StepError as error:
             if error.step != Step.LOOK_UP or not (hope := _second_look(station, model, patience)):
                 raise
-            attention(f"{error.problem}; {hope[0]}. Asking for {hope[1]:g} s more")
+            attention(f"{error}. But {hope[0]}. Asking for {hope[1]:g} s more")
             printer = _of_family(station.find(target, hope[1], pulse), model)
         yield stack.enter_context(
             closing(connect(station, target, printer, patience.busy, waiting))

@@ -60,7 +60,7 @@ class Need(Enum):
     PRINTERS_END = auto()
     """Has the printer answered every end of file with its own?"""
     HUNG_UP = auto()
-    """Has the printer closed the connection, after taking all that was written?"""
+    """Does the printer close the connection within a moment, having taken all that was written?"""
     STATUS = auto()
     """Does the printer give its status?"""
     DRAINED = auto()

@@ -25,7 +25,7 @@ from inkproof.transports.appletalk.basics.names import ANY, IMAGEWRITER_TYPES, f
 _LINKS: dict[str, type[PapLink | AdspLink]] = {"pap": PapLink, "adsp": AdspLink}
 _FIND_SECONDS = 8
 _STATUS_SECONDS = 2.5
-_GLANCE_SECONDS = 0.2
+_GLANCE_SECONDS, _HANG_UP_SECONDS = 0.2, 0.05
 _QUIET_WAIT_SECONDS = 5
 _RESTART_SECONDS = 60
 """For someone to walk to a bridge, and for it to start."""
@@ -147,7 +147,7 @@ def run_errand(errand: Errand, link: Link, patience: Patience) -> None:
         case Need.PRINTERS_END, PapLink():
             errand.yes = link.await_end(_GLANCE_SECONDS)
         case Need.HUNG_UP, PapLink():
-            errand.yes = link.hung_up
+            errand.yes = link.await_hang_up(_HANG_UP_SECONDS)
         case Need.STATUS, PapLink():
             errand.report = _report(link)
         case Need.DRAINED, AdspLink():

@@ -127,8 +127,11 @@ def test_the_pl2305_is_one_way_and_is_reset_after_a_job_and_kept_from_the_kernel
     assert events == ["detach", "claim", "release", "detach", "claim", "soft reset", "release"]
 
 
-def test_a_status_that_is_always_zero_is_no_trouble_and_quirks_can_be_chosen(host):
-    program = "link = open_link(URI + '?quirks=unidir'); print(link.trouble(), link.two_way)"
-    assert host(program, status=[0])[0].startswith("None False")
+def test_a_status_that_is_always_zero_is_no_trouble(host):
+    assert host("print(open_link(URI).trouble())", status=[0])[0].startswith("None")
+
+
+def test_quirks_can_be_chosen(host):
+    assert host("print(open_link(URI + '?quirks=unidir').two_way)")[0].startswith("False")
     with pytest.raises(UriError, match="any of unidir,soft-reset,no-reattach"):
         open_link("usb://1209:0001?quirks=slow")

@@ -196,6 +196,9 @@ class PapLink(AppleTalkLink):
             self.end_job()
         self._deliver(timeout)
 
+    def await_hang_up(self, timeout: float) -> bool:
+        return self._pump.wait(lambda: self.hung_up, timeout)
+
     def await_end(self, timeout: float) -> bool:
         """Whether the printer answers every end of file in time. Some never do."""
         return self._wait_collecting(lambda: self.ends_received >= self._ends_sent, timeout)

@@ -23,7 +23,6 @@ from inkproof.harness.printers.script import Steps
 _PIECE = 4096
 _BETWEEN_JOBS = ("idle", "waiting")
 _QUIET_POLLS = 3
-_HANG_UP_SECONDS = 0.2
 _NO_COUNT = "no page count came after the job, which may have gone to a spooler"
 _WHOLE_HEADER = re.compile(rb"%!PS-Adobe-\S+(?![^\r\n]*Query)(?:[^\r\n]*[\r\n]+%)+?%EndComments")
 _LONGEST_HEADER = 8192
@@ -55,7 +54,7 @@ class LaserWriterPapDialogue(PapDialogue):
     def _print(self) -> Steps[None]:
         self.receipt.pages_before = yield from self._count_pages()
         # A printer that closes after each job would drop one that came sooner.
-        yield from self._pause(_HANG_UP_SECONDS)
+        closes = yield from self._ask_link(Need.HUNG_UP)
         self._job_began = True
         yield from self._send(self._label)
         for start in range(0, len(self._job), _PIECE):
@@ -63,6 +62,8 @@ class LaserWriterPapDialogue(PapDialogue):
                 break  # The printer would throw the rest away.
             yield from self._send(self._job[start : start + _PIECE], of_job=True)
         yield from self._end("finish the job")
+        if closes:
+            yield from self._ask_link(Need.HUNG_UP)
         yield from self._await_last_page()
         if not self.job_is_out:
             return

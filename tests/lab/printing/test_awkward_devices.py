@@ -77,7 +77,8 @@ def test_a_spoolers_refusal_is_a_bench_fault_and_no_error_of_the_job():
     ],
     ids=lambda value: getattr(value, "name", value),
 )
-def test_however_a_printer_ends_a_whole_job_it_has_printed_once(model, place, habit):
+def test_however_a_printer_ends_a_whole_job_it_has_printed_once(model, place, habit, monkeypatch):
+    monkeypatch.setattr("inkproof.lab.printing.over_appletalk._HANG_UP_SECONDS", 60)
     with printer_that(model, f"virtual:{place}", **{habit: True}) as printer:
         receipt = print_job(PAGE if model.postscript else TEXT, model, printer.uri)
         assert len(printer.take_pages()) == 1
@@ -106,13 +107,13 @@ def test_a_raw_port_that_closes_before_it_has_the_job_has_not_printed(monkeypatc
 
 
 def test_lpd_jobs_have_names_of_their_own_from_one_process_to_the_next():
-    program = "from inkproof.transports.lpd import _next_job_number as n; print(n(), n())"
-    said = [subprocess.check_output([sys.executable, "-c", program]) for _ in range(2)]
-    assert len(set(b"".join(said).split())) == 4
     with printer_that(IMAGEWRITER, "virtual:lpd", keeps_queue=True) as printer:
         for _ in range(3):
             print_job(TEXT, IMAGEWRITER, printer.uri)
         assert len(printer.take_pages()) == 3
+    program = "from inkproof.transports.lpd import _next_job_number as n; print(n(), n())"
+    said = [subprocess.check_output([sys.executable, "-c", program]) for _ in range(2)]
+    assert len(set(b"".join(said).split())) == 4
 
 
 @pytest.mark.parametrize(("option", "first"), [("", b"\3"), ("?order=control,data", b"\2")])

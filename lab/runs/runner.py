@@ -133,8 +133,8 @@ class Runner:
         self._loaded.add(unit.name)
         how = family_of(entry.printer_model).loading(macintosh=entry.macintosh is not None)
         answer = self._attendant.ask(
-            f"{unit.name}: load at least {sheets} sheet{'s' * (sheets > 1)} of {unit.paper} paper"
-            f"{f', {how}' if how else ''}. Then press Return, or type 'later'."
+            f"{unit.name}: load at least {sheets} sheet{'s' * (sheets > 1)} of {unit.paper} paper "
+            "and press Return, or type 'later'." + f"\n  {how}" * bool(how)
         )
         if answer and answer.lower() not in ("y", "yes", "ok"):
             raise BenchError("printing was put off until later")

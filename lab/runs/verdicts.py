@@ -40,6 +40,9 @@ def judge_probe(
 
 
 def describe(measure: Measurement) -> str:
+    if not measure.unit and measure.value is not None:  # the share of a box that is inked
+        limits = f"{max(measure.low, 0):.0%} to {min(measure.high, 1):.0%}"
+        return f"{measure.name} covers {measure.value:.0%} (limits {limits})"
     value = "not found" if measure.value is None else f"{measure.value:g} {measure.unit}".rstrip()
     return f"{measure.name} is {value} (limits {measure.low:g} to {measure.high:g})"
 

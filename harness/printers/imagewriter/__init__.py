@@ -48,7 +48,7 @@ class ImageWriters(Family[ImageWriterModel]):
 
     def loading(self, *, macintosh: bool) -> str:
         place = "23 mm past" if macintosh else "level with"
-        return f"continuous, with a sheet's top edge {place} the print head"
+        return f"Use continuous paper, with a sheet's top edge {place} the print head."
 
     def emulate(
         self,

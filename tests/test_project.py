@@ -26,6 +26,18 @@ def test_help_loads_no_heavy_library():
     assert not {"numpy", "cv2", "PIL", "pydantic", "serial", "rich", "jinja2"} & set(loaded)
 
 
+def test_a_drawing_is_rendered_through_postscript_without_numpy(tmp_path):
+    code = (
+        "import sys; from pathlib import Path; from inkproof.lab.cli import main; "
+        "from inkproof.harness.quickdraw import Canvas, save_picture; "
+        "canvas = Canvas(9, 9); canvas.oval((0, 0, 9, 9)); save_picture(canvas.picture, Path('a'));"
+        "main('render a --driver laserwriter -o a.png'.split(), standalone_mode=False); "
+        "print('numpy' in sys.modules)"
+    )
+    said = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, timeout=60)
+    assert (said.split()[-1], (tmp_path / "a.png").exists()) == (b"False", True)
+
+
 def test_the_generated_pages_are_current():
     for name, page in runpy.run_path(str(ROOT / "tools" / "make_docs.py"))["PAGES"].items():
         assert (ROOT / "docs" / name).read_text() == page(), "run tools/make_docs.py"

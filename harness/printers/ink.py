@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Paper, page_size
 from inkproof.harness.page import Page, Pixels
-from inkproof.harness.printers.model import RasterModel
-from inkproof.harness.printers.spool import MOST_PAGES, Spool
+from inkproof.harness.printers.model import MOST_PAGES, RasterModel
+from inkproof.harness.printers.spool import Spool
 
 Dots = NDArray[np.bool_]
 XY = tuple[float, float]

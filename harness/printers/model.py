@@ -12,6 +12,8 @@ from inkproof.harness.geometry import POINTS_PER_INCH, Box, Paper
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
 
+MOST_PAGES = 2000  # in one job
+
 
 @dataclass(frozen=True, kw_only=True)
 class PrinterModel:

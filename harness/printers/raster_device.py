@@ -8,8 +8,7 @@ from inkproof.harness.geometry import Paper
 from inkproof.harness.page import Page
 from inkproof.harness.printers.device import Faults, FinishedJob, Stoppage, Tray
 from inkproof.harness.printers.ink import Patch, Press
-from inkproof.harness.printers.model import JobError, RasterModel
-from inkproof.harness.printers.spool import MOST_PAGES
+from inkproof.harness.printers.model import MOST_PAGES, JobError, RasterModel
 
 _LONGEST_KEPT_JOB = 64 << 20
 # An engine that has had nothing to do does not make up for it afterwards.

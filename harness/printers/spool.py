@@ -13,7 +13,6 @@ import numpy as np
 from inkproof.harness.errors import BenchError
 from inkproof.harness.page import Page, Pixels
 
-MOST_PAGES = 2000
 _PAGES_IN_MEMORY = 2
 
 Recipe = Callable[[], Pixels]

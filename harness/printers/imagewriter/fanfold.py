@@ -8,7 +8,7 @@ from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import POINTS_PER_INCH, Paper
 from inkproof.harness.printers.imagewriter.models import FEEDS_AN_INCH
 from inkproof.harness.printers.ink import Patch
-from inkproof.harness.printers.spool import MOST_PAGES
+from inkproof.harness.printers.model import MOST_PAGES
 
 _SKIP = FEEDS_AN_INCH // 2
 LOADED_FOR_MACINTOSH = 130

@@ -5,7 +5,7 @@ from inkproof.harness.geometry import Paper
 from inkproof.harness.printers.imagewriter import commands
 from inkproof.harness.printers.imagewriter.machine import Machine
 from inkproof.harness.printers.imagewriter.models import FEEDS_AN_INCH, ImageWriterModel
-from inkproof.harness.printers.spool import MOST_PAGES
+from inkproof.harness.printers.model import MOST_PAGES
 
 _RENAME_CARD = commands.ESC + b"b"
 _CONTROLS = "\0\a\b\t\n\f\r\x0e\x0f\x11\x13\x18\x1f"

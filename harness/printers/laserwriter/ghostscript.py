@@ -19,8 +19,7 @@ from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import MOST_PAGE_PIXELS, Paper, page_size
 from inkproof.harness.png import write_png
 from inkproof.harness.printers.laserwriter.messages import LineReader, job_error
-from inkproof.harness.printers.model import JobError
-from inkproof.harness.printers.spool import MOST_PAGES
+from inkproof.harness.printers.model import MOST_PAGES, JobError
 
 MOST_PIXELS = 2 * MOST_PAGE_PIXELS  # Legal at 1200 dpi has 171 million
 _PIXELS_A_SECOND = 5_000_000

@@ -177,8 +177,9 @@ def _even_dots(
         if not _has_lost(pixels, ours, label):
             _copy(ours, fitted.page.pixels, label)
     drawings = (box if box == CONTENT else box._replace(top=box.top + _LABEL) for box in exact)
-    for box in (*_BORDERS, *drawings):
-        view = ours.window(box.intersection(fitted.shown))
+    parts = (box.intersection(fitted.shown) for box in (*_BORDERS, *drawings))
+    for box in (part for part in parts if not part.empty):
+        view = ours.window(box)
         if not astray[view].any() and dots.same_inks(pixels[view], ours.page.pixels[view]):
             _copy(ours, fitted.page.pixels, box)
 

@@ -10,6 +10,7 @@ from inkproof.harness.errors import BenchError, InputError
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.page import Page
 from inkproof.harness.printers import emulate, encode, printer_model
+from inkproof.harness.printers.model import MOST_PAGES
 from inkproof.lab.printing.delivery import Patience, PrintError, print_job
 from inkproof.lab.virtual import Faults, virtual_printer
 from inkproof.transports.file import FileLink
@@ -94,7 +95,7 @@ def test_a_spooler_is_given_time_to_print_a_long_job(monkeypatch, tmp_path):
 @pytest.mark.parametrize("place", ["virtual:socket", "virtual:lpd"])
 def test_a_print_server_outlives_a_flood_of_pages(place):
     with virtual_printer(IMAGEWRITER, place, LETTER) as printer:
-        print_job(b"\f" * 501, IMAGEWRITER, printer.uri)
+        print_job(b"\f" * (MOST_PAGES + 1), IMAGEWRITER, printer.uri)
         print_job(b"one page\f", IMAGEWRITER, printer.uri)
         assert len(printer.take_pages()) == 1
 

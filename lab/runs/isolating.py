@@ -14,7 +14,7 @@ from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.ink import InkMap, ink_map
 from inkproof.harness.judge.outcomes import take
 from inkproof.harness.printers import emulate
-from inkproof.harness.quickdraw import read_pict
+from inkproof.harness.quickdraw import Picture, read_pict
 from inkproof.lab.bench.file import PrinterEntry
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
@@ -47,6 +47,8 @@ class Isolator:
         if not self._is_sheet_of_probes(job):
             return None
         (sheet,), entry = job.sheets, self._entry
+        if entry.macintosh is None and cells.is_tidy(self._picture(sheet)):
+            return None  # our own models leak nothing that a probe has ended
         tried = emulate(cells.traced(data), entry.printer_model, entry.paper_size)
         if not tried.pages:
             can_tell = tried.error is not None and self.can_part(job)
@@ -76,7 +78,10 @@ class Isolator:
     def _is_sheet_of_probes(self, job: record.Job) -> bool:
         if not job.through_driver or len(job.sheets) > 1 or len(job.sheets[0].pictures) != 1:
             return False
-        return cells.has_owners(read_pict(self._folder.read(job.sheets[0].pictures[0].file)))
+        return cells.has_owners(self._picture(job.sheets[0]))
+
+    def _picture(self, sheet: record.Sheet) -> Picture:
+        return read_pict(self._folder.read(sheet.pictures[0].file))
 
     def _leaking(self, sheet: record.Sheet, ink: InkMap) -> list[str]:
         """Those after which the state is first seen to be wrong. The key is in drawing order."""

@@ -6,17 +6,15 @@ from dataclasses import replace
 import pytest
 
 from inkproof.fixtures.catalogue import select
-from inkproof.harness.printers.model import Emulation
 from inkproof.harness.quickdraw import Kind
 from inkproof.harness.quickdraw.comments import Centre, Dashes, GreyLevel, Rotation
 from inkproof.lab.bench.file import load_bench
 from inkproof.lab.records.folder import open_run
-from inkproof.lab.runs import isolating
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.runner import Runner, start_run
 from support.benches import SIMULATED, printer, write_bench
 
-FIRST, VICTIM, LAST = select("dashed-stop or set-line-width or hides-rect")
+FIRST, VICTIM, LAST = select("dashed-stop or set-line-width or limit-invert")
 
 
 def code(text):
@@ -74,9 +72,9 @@ def test_through_a_quickdraw_driver(tmp_path):
     assert "after the probe" in run_with(tmp_path, lambda c: c.line_width(1, 3), **entry)[1]
 
 
-def test_an_error_that_only_the_printer_has_is_traced_on_the_printer(tmp_path, monkeypatch):
-    monkeypatch.setattr(isolating, "emulate", lambda *_: Emulation([], [], None))
-    unit, said = run_with(tmp_path, code("frobnicate"))
-    assert "frobnicate" in said
+def test_an_error_that_only_the_printer_meets_is_traced_on_the_printer(tmp_path):
+    zigzag = [(n % 100, 24 + n % 3) for n in range(1600)]
+    unit, said = run_with(tmp_path, lambda canvas: canvas.polygon(zigzag))
+    assert "limitcheck" in said
     assert [len(job.attempts) for job in unit.jobs] == [2, 1, 1]
     assert unit.jobs[0].warnings[-1].startswith(f"{VICTIM.name} ends the job with an error, so ")

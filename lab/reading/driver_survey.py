@@ -77,6 +77,8 @@ _READINGS = {
 # These count on Helvetica 10 being as Apple made it, so in another font they may show no outcome.
 _NEED_THE_FONT = frozenset(probe.name for probe in line_layout.PROBES)
 _NEED_GREY = ("cm-", "iigs-", "limit-colour-pattern")
+# At 72 dpi one dot is 1 pt, and without Color QuickDraw no pattern has colour.
+_ANY_DRIVER_MAY = ("one-point-pen", "1 pt"), ("limit-colour-pattern", "unsupported")
 
 # The first survey's cells are stored, since its sheets outlive its probes. In those below, a
 # driver that honours the comment may leave the mark of one that does not.
@@ -148,8 +150,7 @@ def _telling(seen: Seen) -> dict[str, str | None]:
         for name, outcome in seen.items()
         if name not in _NEED_THE_FONT or (in_its_font and outcome is not None)
         if has_grey or not name.startswith(_NEED_GREY)
-        # At 72 dpi, one dot is 1 pt.
-        if (name, outcome) != ("one-point-pen", "1 pt")
+        if (name, outcome) not in _ANY_DRIVER_MAY
     }
 
 

@@ -119,7 +119,7 @@ _MODELS = (
         habits=_ANY_LASERWRITER
         | {Habit.RECORD_CLOSES, Habit.UNSIGNED_OFFSET}
         | {Habit.COLOUR_PATTERNS, Habit.INVERTS_PATTERNS},
-        observed=("LaserWriter 8.3.4",),
+        observed=("LaserWriter 8 8.3.4",),
     ),
     DriverModel(
         "laserwriter-appendix-b",

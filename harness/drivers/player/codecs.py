@@ -3,7 +3,6 @@
 import itertools
 import struct
 import warnings
-from collections.abc import Callable
 from io import BytesIO
 from typing import NamedTuple
 
@@ -17,12 +16,6 @@ from inkproof.harness.quickdraw.limits import Allowance
 from inkproof.harness.quickdraw.pixmap import PixMap
 from inkproof.harness.quickdraw.values import Colour, Rect
 
-_UNSUPPORTED = {
-    b"cvid": "Cinepak",
-    b"rpza": "Apple Video",
-    b"smc ": "Apple Graphics",
-    b"rle ": "Apple Animation",
-}
 _GREY = 32  # added to a depth of 8 or less
 _OWN_TABLE = 0
 _BMP_HEADERS = 14 + 40
@@ -49,12 +42,13 @@ class _Description(NamedTuple):
     extensions: bytes
 
 
-def decompress(codec: bytes, description: bytes, data: bytes, allowance: Allowance) -> Pixels:
+def decompress(image_format: str, description: bytes, data: bytes, allowance: Allowance) -> Pixels:
     """`description` is what follows the codec's name in the image description."""
-    if codec not in _CODECS:
-        name = _UNSUPPORTED.get(codec, "unknown")
-        raise InputError(f"its codec, {codec.decode('mac_roman')!r} ({name}), is not supported")
-    return _CODECS[codec](description, data, allowance)
+    if image_format == "raw":
+        return _raw(description, data, allowance)
+    if image_format == "BMP":
+        return _bmp(description, data, allowance)
+    return _file(image_format, data, allowance)
 
 
 def _described(description: bytes) -> _Description:
@@ -136,12 +130,3 @@ def _flattened(image: Image.Image) -> Pixels:
     paper.paste(image, mask=image)
     shown = np.asarray(image.getchannel("A")) > 0
     return Pixels(PixMap.of(np.asarray(paper)), None if shown.all() else shown)
-
-
-_CODECS: dict[bytes, Callable[[bytes, bytes, Allowance], Pixels]] = {
-    b"jpeg": lambda _, data, allowance: _file("JPEG", data, allowance),
-    b"png ": lambda _, data, allowance: _file("PNG", data, allowance),
-    b"tiff": lambda _, data, allowance: _file("TIFF", data, allowance),
-    b"raw ": _raw,
-    b"WRLE": _bmp,
-}

@@ -15,6 +15,14 @@ from inkproof.harness.quickdraw.pixmap import PixMap
 from inkproof.harness.quickdraw.region import Region
 from inkproof.harness.quickdraw.values import Rect, from_fixed
 
+_FORMATS = {b"jpeg": "JPEG", b"png ": "PNG", b"tiff": "TIFF", b"WRLE": "BMP", b"raw ": "raw"}
+_UNSUPPORTED = {
+    b"cvid": "Cinepak",
+    b"rpza": "Apple Video",
+    b"smc ": "Apple Graphics",
+    b"rle ": "Apple Animation",
+}
+
 
 class Decoded(NamedTuple):
     pixmap: PixMap
@@ -34,10 +42,6 @@ class Decoder:
 
     def decode(self, data: bytes) -> Decoded:
         """Raises InputError with the reason if the image cannot be drawn."""
-        # Both load NumPy, which most pictures can do without.
-        from inkproof.harness.drivers.player.codecs import decompress
-        from inkproof.harness.drivers.player.see_through import region_shown
-
         self._images.spend()
         cursor = Cursor(data, 0)
         cursor.subject = "the QuickTime image"
@@ -48,9 +52,18 @@ class Decoder:
         mask = Cursor(cursor.take(mask_size), 0, self._parts).region() if mask_size else None
         description_size, codec = cursor.unpack(">I4s")
         description = cursor.take(max(description_size - 8, 0))
+        if codec not in _FORMATS:
+            name = _UNSUPPORTED.get(codec, "unknown")
+            raise InputError(f"its codec, {codec.decode('mac_roman')!r} ({name}), is not supported")
         if shear_x or shear_y or across <= 0 or down <= 0:
             raise InputError("it is turned or mirrored")
-        pixmap, shown = decompress(codec, description, data[cursor.offset :], self._pixels)
+        # Both load NumPy, which most pictures can do without.
+        from inkproof.harness.drivers.player.codecs import decompress
+        from inkproof.harness.drivers.player.see_through import region_shown
+
+        pixmap, shown = decompress(
+            _FORMATS[codec], description, data[cursor.offset :], self._pixels
+        )
 
         def placed(rect: Rect) -> Box:
             left, top, right, bottom = rect

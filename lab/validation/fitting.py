@@ -180,7 +180,8 @@ def _even_dots(
     parts = (box.intersection(fitted.shown) for box in (*_BORDERS, *drawings))
     for box in (part for part in parts if not part.empty):
         view = ours.window(box)
-        if not astray[view].any() and dots.same_inks(pixels[view], ours.page.pixels[view]):
+        own = dots.in_our_inks(ours.page.pixels[view], model)
+        if not astray[view].any() and dots.same_inks(pixels[view], own):
             _copy(ours, fitted.page.pixels, box)
 
 

@@ -56,6 +56,7 @@ class DriverModel:
     layout: Literal["weights", "light weights", "80/20", "spaces"] = "80/20"
     habits: frozenset[Habit] = frozenset()
     observed: tuple[str, ...] = ()  # the drivers that it is held to; none if it rests on documents
+    pattern_size: float = 1  # of a QuickDraw model's patterns, against the screen's
 
     @property
     def magic_pen(self) -> bool:
@@ -167,6 +168,7 @@ _MODELS = (
         layout="light weights",
         habits=frozenset({Habit.TURNS_ONLY, Habit.DROPS_CODE_TEXT}),
         observed=("StyleWriter 1200 2.1.1",),
+        pattern_size=0.8,
     ),
     DriverModel("stylewriter-7.1", "StyleWriter, before 7.2", _LAYOUT, (360, 360), _STYLEWRITER),
     DriverModel("stylewriter", "StyleWriter, after 7.2", _NONE, (360, 360), _STYLEWRITER),

@@ -26,13 +26,13 @@ _BAND = 256  # rows of a slanted line drawn at once, as its bounds are mostly em
 class Rasteriser:
     """`pixels` is the page rectangle, and not the whole paper."""
 
-    def __init__(self, pixels: Words, dpi: XY) -> None:
+    def __init__(self, pixels: Words, dpi: XY, pattern_size: float = 1) -> None:
         self._pixels = pixels
         self.rows_touched = np.zeros(len(pixels), np.bool_)
         self._effort = Effort(pixels.size)
         self._per_point = dpi[0] / POINTS_PER_INCH, dpi[1] / POINTS_PER_INCH
         # A driver magnifies patterns by whole pixels, so that they keep about their screen size.
-        self._bit = Point(*(max(1, round(pixels)) for pixels in self._per_point))
+        self._bit = Point(*(max(1, round(pixels * pattern_size)) for pixels in self._per_point))
         self.begin_picture(None, 1, (0, 0))
 
     def begin_picture(self, limit: Box | None, scale: float, shift: XY) -> None:

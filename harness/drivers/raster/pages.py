@@ -31,7 +31,7 @@ def draw_page(
         for edge, per_inch in zip(model.page_rect(setup.paper), dpi * 2, strict=True)
     )
     pixels = paper[top:bottom, left:right]
-    rasteriser, tables = Rasteriser(pixels, dpi), ColourTables()
+    rasteriser, tables = Rasteriser(pixels, dpi, model.pattern_size), ColourTables()
     for placed in placements:
         frame, scale = placed.picture.frame, placed.scale
         shift = placed.x - frame.left * scale, placed.y - frame.top * scale

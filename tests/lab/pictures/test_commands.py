@@ -75,9 +75,8 @@ def test_inspect_tells_who_honours_a_comment_and_what_is_wrong(square):
 
 def test_sheets_hold_every_comment(tmp_path):
     written = json.loads(inkproof("sheets", "--out", tmp_path / "new", "--json").stdout)["sheets"]
-    assert {comment.kind for path in written for comment in load_picture(path).comments()} == set(
-        Kind
-    )
+    kinds = {comment.kind for path in written for comment in load_picture(path).comments()}
+    assert kinds == {*Kind, 100}  # that one says whose cell follows
 
 
 def test_probes_lists_them_all():

@@ -5,13 +5,13 @@ from inkproof.harness.geometry import Paper
 from inkproof.harness.printers.imagewriter import commands
 from inkproof.harness.printers.imagewriter.machine import Machine
 from inkproof.harness.printers.imagewriter.models import FEEDS_AN_INCH, ImageWriterModel
-from inkproof.harness.printers.model import MOST_PAGES
 
 _RENAME_CARD = commands.ESC + b"b"
 _CONTROLS = "\0\a\b\t\n\f\r\x0e\x0f\x11\x13\x18\x1f"
 _FOREIGN = {commands.UNKNOWN, commands.MALFORMED, *map(chr, range(0x20))} - set(_CONTROLS)
 # Apple's drivers back up just over half an inch. Much more pulls the paper off the tractors.
 _FURTHEST_BACK = -FEEDS_AN_INCH
+_MOST_SHEETS = 500  # of real paper, for a file that only looks like a job
 
 
 def check_harmless(job: bytes) -> None:
@@ -29,8 +29,8 @@ def is_job(data: bytes, model: ImageWriterModel, paper: Paper) -> bool:
             return False
         if machine.paper.position - machine.paper.loaded_at < _FURTHEST_BACK:
             raise InputError("the job winds the paper back past its top edge, and may jam it")
-        if machine.paper.sheet > MOST_PAGES:
-            raise InputError(f"the job has more than {MOST_PAGES} pages")
+        if machine.paper.sheet > _MOST_SHEETS:
+            raise InputError(f"the job has more than {_MOST_SHEETS} pages")
         prints = prints or bool(machine.line)
         machine.paper.out_of_reach()
     machine.finish()

@@ -1,6 +1,5 @@
 """A page as pixels: what an emulator draws and what a scanner sees."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,8 +10,6 @@ from PIL import Image
 from inkproof.harness.png import write_png
 
 Pixels = NDArray[np.uint8]
-
-_PDF_QUALITY = 90
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +39,3 @@ class Page:
             write_png(path, rows, (width, height), self.dpi, colour=self.colour)
         else:
             Image.fromarray(self.pixels).save(path, dpi=self.dpi)
-
-
-def save_pdf(pages: Sequence[Page], path: Path) -> None:
-    """Each at its true size. A page of bare dots keeps them all, and takes little room."""
-    for number, page in enumerate(pages):
-        image = Image.fromarray(page.pixels)
-        if not page.colour and not any(image.histogram()[1:255]):
-            image = image.convert("1")
-        options = {} if image.mode == "1" else {"quality": _PDF_QUALITY}
-        image.save(path, "PDF", dpi=page.dpi, append=number > 0, **options)

@@ -140,7 +140,7 @@ def _arrivals(
 
 
 def _save(job: FinishedJob, out: Path) -> str:
-    from inkproof.harness.page import save_pdf
+    from inkproof.harness.pdf import save_pdf
 
     # Numbers that an earlier run has used are passed over.
     stem = next(f"job-{n}" for n in itertools.count(1) if not (out / f"job-{n}.bin").exists())

@@ -54,7 +54,8 @@ def tool_versions() -> dict[str, str]:
 
 
 def target_of(entry: PrinterEntry) -> Target:
-    return Target(model_expected_of(entry), entry.printer_model.path_limit)
+    limit = entry.printer_model.path_limit
+    return Target(model_expected_of(entry), limit, macintosh=entry.driver_evidence == "macintosh")
 
 
 class Planner:
@@ -66,7 +67,7 @@ class Planner:
         found = next((unit for unit in folder.run.units if unit.name == name), None)
         self.unit = found or self._new_unit(name)
         driver = DRIVERS.get(self.unit.driver_model or "", entry.driver_model)
-        self._target = Target(driver, entry.printer_model.path_limit)
+        self._target = replace(target_of(entry), driver=driver)
         self.direct = DirectPlanner(folder, self.unit, entry)
 
     def add_probes(self, probes: Sequence[Probe]) -> list[record.Job]:

@@ -15,6 +15,12 @@ _MOST_WRITES_APART = 1000
 """More than any list of fonts. Each write is a round trip, so a flood would take many minutes."""
 _AWAITS_ANSWER = re.compile(rb"(\sflush|\sexitserver)\r\Z")
 """Ghostscript would wait to see whether a line feed follows, and so would the sender."""
+_EXITS_SERVER = re.compile(rb"(?<![^\r\n])[^\r\n{}%(]*\bexitserver\s")
+_EXIT_SECONDS = 20
+"""LaserWriter 5.2 sends garbage if it gets far into its dictionary before it hears of the exit.
+
+Ghostscript may be slow to start, so no more is taken until it has spoken, or for this long.
+"""
 
 
 class LaserWriterCard(PostScriptDevice):
@@ -41,7 +47,8 @@ class LaserWriterCard(PostScriptDevice):
 
     @property
     def hungry(self) -> bool:
-        return not self._has_input
+        exiting = self._interpreter and not self._job_complete and self._now < self._exit_due
+        return not (self._has_input or exiting)
 
     @property
     def working(self) -> bool:
@@ -79,14 +86,21 @@ class LaserWriterCard(PostScriptDevice):
         self._replies = []
         self._part_line, self._writes = b"", 0
         self._ending = False
+        self._exit_due = 0.0
 
     def _consume(self) -> None:
         data, end = bytes(self._buffer), self._ending
         self._buffer.clear()
         self._ending = False
+        if not self._in_job:
+            self._exit_due = 0
+        if b"exitserver" in data and _EXITS_SERVER.search(data):
+            self._exit_due = self._now + _EXIT_SECONDS
         self._run(data, _AWAITS_ANSWER.sub(b"\\1\n", data), end)
 
     def _write(self, output: Output) -> None:
+        if output.data:
+            self._exit_due = 0
         *lines, self._part_line = (self._part_line + output.data).split(b"\n")
         for line in lines:
             self._reply(line + b"\n")

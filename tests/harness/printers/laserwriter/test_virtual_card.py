@@ -1,6 +1,7 @@
 """The virtual LaserWriter on AppleTalk, as a Macintosh's driver uses it."""
 
 import re
+import select
 import time
 from contextlib import closing
 
@@ -191,3 +192,20 @@ def test_a_relay_gives_the_other_printers_answers_and_records_the_jobs():
             assert converse(link, jobs[1]) == b"LaserWriter II NT\n"
         assert len(near.take_pages()) == len(far.take_pages()) == 1
     assert [job.data for job in near_jobs] == [job.data for job in far_jobs] == jobs
+
+
+@pytest.mark.parametrize(
+    ("start", "waits"),
+    [(b"0 serverdict begin exitserver\r% more\r", True), (b"false {0 exitserver} if\r", False)],
+)
+def test_no_more_is_taken_until_exitserver_has_been_answered(start, waits):
+    with closing(LaserWriterCard(printer_model("laserwriter"), LETTER, Faults(), None)) as card:
+        card.take(Chunk(b"%!\r" + start))
+        card.advance(1)
+        replies, deadline = [], time.monotonic() + 60
+        while not card.hungry and time.monotonic() < deadline:
+            select.select(*card.descriptors(), [], 0.1)
+            card.advance(1)
+            replies += card.replies()
+        assert card.hungry
+        assert [b"exitserver" in reply.data for reply in replies] == [True] * waits

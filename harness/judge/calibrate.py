@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from inkproof.harness.geometry import Box
-from inkproof.harness.judge.errors import UnreadableError
+from inkproof.harness.judge.levels import FAINTEST_KEPT, require_contrast, softness, without_grain
 from inkproof.harness.judge.locate import Points
 from inkproof.harness.judge.marks import (
     BAR_PITCH,
@@ -27,8 +27,6 @@ from inkproof.harness.judge.register import MESH, PER_POINT
 from inkproof.harness.judge.surfaces import surface
 from inkproof.harness.page import Pixels
 
-_LEAST_CONTRAST = 0.2
-_FAINTEST_KEPT = 0.04
 # Bare paper on all four sides of the content, which may itself have none.
 _BARE = (
     WHITE_PATCH.inset(2, 2),
@@ -43,22 +41,16 @@ def ink_plane(channel: Pixels) -> Plane:
     paper = _surface(_BARE, _levels(channel, _BARE), degree=2)
     under_solids = [paper[int(box.centre[1] / MESH), int(box.centre[0] / MESH)] for box in _SOLID]
     contrasts = 1 - _levels(channel, _SOLID) / np.maximum(under_solids, 1)
-    if contrasts[0] < _LEAST_CONTRAST:
-        raise UnreadableError(
-            "the calibration strip is too faint to measure; "
-            "change the ribbon or cartridge, or scan with less brightness"
-        )
+    require_contrast(contrasts[0], "the calibration strip")
     # A lost mark is far lighter than any fading makes one.
     printed = np.flatnonzero(contrasts > 0.5 * contrasts[0])
     contrast = _surface([_SOLID[index] for index in printed], contrasts[printed], degree=1)
     ink = stretch(paper, channel.shape)
     ink -= channel
     ink /= stretch(np.maximum(paper * contrast, 1), channel.shape)
-    # Clipping alone would keep the dark half of the noise, which adds up to ink over an area.
     nearby = mean_over(ink, PER_POINT + 1)
     grain = float(nearby[window(WHITE_PATCH.inset(2, 2), PER_POINT)].std())
-    ink *= nearby > min(0.005 + 3 * grain, _FAINTEST_KEPT)
-    return np.clip(ink, 0, 1, out=ink)
+    return without_grain(ink, nearby, min(0.005 + 3 * grain, FAINTEST_KEPT))
 
 
 def edge_spread(ink: Plane) -> float:
@@ -74,9 +66,8 @@ def edge_softness(ink: Plane) -> float:
     for profile in _bar_profiles(ink):
         steps = np.abs(np.diff(profile))
         edges = 2 * len(profile) / (BAR_PITCH * PER_POINT)
-        # The square of a Gaussian of area 1 has the area 1 / (2 sigma root pi).
         energy = max(float((steps**2).sum() * edges / max(steps.sum(), 1e-6) ** 2), 0.05)
-        sigmas.append(1 / (2 * np.sqrt(np.pi) * energy * PER_POINT))
+        sigmas.append(softness(energy))
     return float(np.median(sigmas))
 
 

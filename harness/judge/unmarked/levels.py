@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from inkproof.harness.judge import planes
-from inkproof.harness.judge.errors import UnreadableError
+from inkproof.harness.judge.levels import require_contrast, softness, without_grain
 from inkproof.harness.judge.planes import Mask, Plane
 from inkproof.harness.judge.register import PER_POINT
 from inkproof.harness.judge.surfaces import surface
@@ -19,11 +19,9 @@ from inkproof.harness.page import Pixels
 _SQUARE = 8
 _EDGE_SQUARE = 24
 _MOST_SAMPLES = 400
-_LEAST_CONTRAST = 0.2
 _USUAL_CONTRAST = 0.85
 # Paper this much darker than the light around it is in shadow. Anything darker is ink.
 _DEEPEST_SHADOW = 0.06
-_FAINTEST_KEPT = 0.04
 # With fewer squares of edges than this, a stroke of the wrong width could pass for ink spread.
 _FEW_SQUARES = 24
 _USUAL_SPREAD = 0.15
@@ -61,9 +59,7 @@ class Levels:
             ink /= planes.stretch(self._contrast(ink), channel.shape)
         else:
             ink /= _USUAL_CONTRAST
-        # Clipping alone would keep the dark half of the noise, which adds up to ink over an area.
-        ink *= planes.mean_over(ink, PER_POINT + 1) > _FAINTEST_KEPT
-        return np.clip(ink, 0, 1, out=ink)
+        return without_grain(ink, planes.mean_over(ink, PER_POINT + 1))
 
     def _paper(self, channel: Pixels) -> Plane:
         points = planes.resized(channel, *self._bare.shape[::-1]).astype(np.float32)
@@ -82,11 +78,7 @@ class Levels:
         levels, share = _means(soft, self._cores, 2 * _SQUARE)
         known = share > 0.01
         usual = float(np.median(levels[known])) / self._darkest if known.any() else 0.0
-        if usual < _LEAST_CONTRAST:
-            raise UnreadableError(
-                "the print is too faint to measure; "
-                "change the ribbon or cartridge, or scan with less brightness"
-            )
+        require_contrast(usual, "the print")
         spread_out = min(np.ptp(np.argwhere(known), axis=0) / known.shape) > 0.4
         fitted = _surface(levels / self._darkest, known, int(spread_out))
         return np.clip(fitted, 0.7 * usual, min(1.3 * usual, 1))
@@ -104,9 +96,8 @@ def edges(expected: Plane, scanned: Plane) -> Edges:
     growth = float(np.median((seen - wanted)[usable] / length[usable])) / PER_POINT
     if usable.sum() < _FEW_SQUARES:
         growth = float(np.clip(growth, -_USUAL_SPREAD, _USUAL_SPREAD))
-    # The square of a Gaussian of area 1 has the area 1 / (2 sigma root pi).
     expected_softness, scanned_softness = (
-        float(np.median(total[usable] / energy[usable])) / (2 * np.sqrt(np.pi) * PER_POINT)
+        softness(1 / float(np.median(total[usable] / energy[usable])))
         for total, energy in ((length, wanted_energy), (seen_length, seen_energy))
     )
     return Edges(growth, expected_softness, scanned_softness)

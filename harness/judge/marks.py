@@ -1,6 +1,7 @@
 """What every sheet carries around its content, so that a scan of it can be read.
 
-All of it is solid rectangles on whole points, which every driver prints alike.
+All of it is rectangles on whole points. The black ones every driver prints alike. The grey ones are
+black or missing from a Macintosh without Color QuickDraw, and older sheets have none.
 """
 
 import re
@@ -11,7 +12,7 @@ from inkproof.harness.geometry import Box
 
 SHEET = Box(0, 0, 536, 720)
 CONTENT = Box(4, 64, 532, 688)
-TITLE = Box(32, 0, 344, 56)
+TITLE = Box(32, 0, 344, 52)
 
 # A mark is a square ring around a square core. The middle two are off each other's axis, so the
 # set looks different upside down.
@@ -45,6 +46,12 @@ LEVEL_BARS = tuple(
 )
 # One point wide and several head passes tall: shear leans them, and two-way printing breaks them.
 PLUMB_LINES = tuple(Box(x, 696, x + 1, 720) for x in range(436, 478, BAR_PITCH))
+
+# The grey wedge, as each step's place and its part of black. It shows the printer's tone curve.
+WEDGE = tuple(
+    (Box(32 + 24 * step, 53, 56 + 24 * step, 62), darkness)
+    for step, darkness in enumerate((0.06, 0.12, 0.25, 0.38, 0.5, 0.62, 0.75, 0.88))
+)
 
 # A Data Matrix of 12 by 26 holds 16 characters and mends 7 bad bytes of its 30.
 CODE_MODULE = 4

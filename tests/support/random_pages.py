@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from inkproof.harness.geometry import LETTER, Box
-from inkproof.harness.judge.marks import CONTENT, furniture
+from inkproof.harness.judge.marks import CONTENT, WEDGE, furniture
 from inkproof.harness.page import Page
 from inkproof.harness.printers import RasterModel, emulate, encode, printer_model
 from support.data import need
@@ -146,6 +146,9 @@ def compose(seed, *, colour=False):
 def postscript(cells, *, faulty=False, marks=False):
     program = [_PROLOGUE, f"{ORIGIN[0]} {792 - ORIGIN[1]} translate 1 -1 scale"]
     if marks:
+        for b, darkness in WEDGE:
+            program.append(f"{1 - darkness} setgray {b.left} {b.top} {b.width} {b.height} R fill")
+        program.append("0 setgray")
         program += [f"{b.left} {b.top} {b.width} {b.height} R fill" for b in furniture("RANDOM")]
     for cell in cells:
         rng = random.Random(cell.seed)
@@ -156,14 +159,19 @@ def postscript(cells, *, faulty=False, marks=False):
     return "\n".join([*program, "showpage\n"]).encode()
 
 
+def drawn_for(program, model, *, colour=False):
+    """The page that a driver would hand to a printer of dots, from Ghostscript."""
+    need(shutil.which("gs"), "Ghostscript is not installed")
+    device, dpi = "ppmraw" if colour else "pgmraw", "{}x{}".format(*model.dpi)
+    command = ["gs", "-q", "-dSAFER", "-sPAPERSIZE=letter", f"-sDEVICE={device}", f"-r{dpi}"]
+    drawn = subprocess.check_output([*command, "-o-", "-"], input=program)
+    return Page(np.asarray(Image.open(io.BytesIO(drawn))), model.dpi)
+
+
 def printed(program, printer="laserwriter-iint", *, colour=False):
     """The emulator's page. A printer of dots gets them from Ghostscript, through our encoder."""
     need(shutil.which("gs"), "Ghostscript is not installed")
     model = printer_model(printer)
     if isinstance(model, RasterModel):
-        device, dpi = "ppmraw" if colour else "pgmraw", "{}x{}".format(*model.dpi)
-        command = ["gs", "-q", "-dSAFER", "-sPAPERSIZE=letter", f"-sDEVICE={device}", f"-r{dpi}"]
-        drawn = subprocess.check_output([*command, "-o-", "-"], input=program)
-        page = Page(np.asarray(Image.open(io.BytesIO(drawn))), model.dpi)
-        program = encode([page], model, LETTER)
+        program = encode([drawn_for(program, model, colour=colour)], model, LETTER)
     return emulate(program, model, LETTER).pages[0]

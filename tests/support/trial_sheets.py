@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from inkproof.harness.geometry import Box
-from inkproof.harness.judge.marks import CONTENT, furniture
+from inkproof.harness.judge.marks import CONTENT, WEDGE, furniture
 from inkproof.harness.page import Page
 from support.data import need
 
@@ -93,8 +93,11 @@ def cell(name):
 
 
 @cache
-def trial_sheet(printer="laser", faults=(), *, scale=1.0, pattern_phase=0):
+def trial_sheet(printer="laser", faults=(), *, scale=1.0, pattern_phase=0, wedge=True):
     program = [_PROLOGUE, f"{ORIGIN[0]} {792 - ORIGIN[1]} translate {scale} {-scale} scale"]
+    for b, darkness in WEDGE * wedge:
+        program.append(f"{1 - darkness} setgray {b.left} {b.top} {b.width} {b.height} rectfill")
+    program.append("0 setgray")
     program += [f"{b.left} {b.top} {b.width} {b.height} rectfill" for b in furniture(CODE)]
     for name, (right, wrong) in CELLS.items():
         drawing = wrong if name in faults else right

@@ -3,12 +3,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from inkproof.harness.errors import InputError
-from inkproof.harness.judge.marks import CODE_PATTERN, CONTENT, SHEET, TITLE, furniture
+from inkproof.harness.judge.marks import CODE_PATTERN, CONTENT, SHEET, TITLE, WEDGE, furniture
 
 
 @given(st.from_regex(CODE_PATTERN, fullmatch=True))
 def test_furniture_is_whole_points_around_the_content(code):
-    boxes = furniture(code)
+    boxes = [*furniture(code), *(box for box, _ in WEDGE)]
     assert len(boxes) < 220
     for box in boxes:
         assert all(edge == int(edge) for edge in box)

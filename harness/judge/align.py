@@ -1,17 +1,26 @@
 """Lays a scan over the page that was expected."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
+from inkproof.harness.judge import greys
 from inkproof.harness.judge.calibrate import ink_plane
+from inkproof.harness.judge.cores import both
 from inkproof.harness.judge.errors import UnreadableError
-from inkproof.harness.judge.ink import InkMap, as_pixels, read_ink
+from inkproof.harness.judge.ink import InkMap, as_ink, as_pixels, read_ink
+from inkproof.harness.judge.lettering.lines import Line
+from inkproof.harness.judge.levels import mottle
+from inkproof.harness.judge.light import bare_paper
 from inkproof.harness.judge.locate import Points
-from inkproof.harness.judge.marks import CONTENT
+from inkproof.harness.judge.marks import CONTENT, WEDGE_AREA
 from inkproof.harness.judge.planes import Mask, Plane, Window, blur, grown, resized, shrink, slopes
-from inkproof.harness.judge.register import MESH, PER_POINT, register
+from inkproof.harness.judge.register import MESH, PER_POINT, Registration, register
+from inkproof.harness.judge.streaks import wipe_streaks
+from inkproof.harness.judge.tones import Tones, read_tones
 from inkproof.harness.page import Page, Pixels
 
 __all__ = ["Alignment", "UnreadableError", "align"]
@@ -46,6 +55,16 @@ class Alignment:
     """The most points of shift across a blank band that were put down to the paper's feed."""
     fattened: Pixels | None = None
     """The expected page after the scan's spread, if its dots are finer than the maps can hold."""
+    tones: Tones | None = None
+    """How greys print, if the sheet has a wedge."""
+    same_dots: bool = False
+    """The job places every dot, so the printer rounds nothing in its own way."""
+    tone_doubt: float = 0.0
+    """How much further a grey may be out, to see whether a tone curve could explain it."""
+    lettering: Sequence[Line] = ()
+    """The text in the printer's own fonts."""
+    streaks: int = 0
+    """How many faint lines right across the page were wiped from the scan."""
 
     @property
     def thresholded(self) -> bool:
@@ -54,38 +73,63 @@ class Alignment:
         changes = scanned.spread - expected.spread, scanned.softness - expected.softness
         return scanned.bilevel and not (expected.bilevel and max(map(abs, changes)) < 0.005)
 
+    @cached_property
+    def whitened(self) -> Mask | None:
+        """At one pixel a point, the pale greys, if the scanner has turned them white."""
+        return greys.whitened(self.expected, self.scanned)
+
     def as_printed(self, area: Window) -> Plane:
         """The expected ink, grown by the spread that the scan shows."""
         if self.fattened is not None:
-            ink = (~self.fattened[area]).astype(np.float32)
-            ink /= 255
-            return ink
+            return as_ink(self.fattened[area])
         growth = self.scanned.spread - self.expected.spread
         return grown(self.expected.ink[area], growth * self.expected.per_point)
 
 
-def align(expected: Page, scan: Page) -> Alignment:
-    """Raises UnreadableError, saying what to do, when either page cannot be placed."""
+def align(
+    expected: Page | Registration, scan: Page | Registration, lettering: Sequence[Line] = ()
+) -> Alignment:
+    """Raises UnreadableError, saying what to do, when either page cannot be placed.
+
+    `lettering` is the text that is in the printer's own fonts.
+    """
+    registration, drawn = both(lambda: _registered(scan), lambda: _read(expected))
+    original, wanted = drawn
+    bare = bare_paper(wanted.points)
+    scanned = read_ink(registration, bare)
+    bow = _bow(wanted.points, scanned.points)
+    if np.abs(bow).max() > _NEGLIGIBLE_BOW:
+        del scanned
+        scanned = read_ink(registration.shifted(bow), bare)
+    fattened = None
+    if fat := with_fat_dots(original.source, scanned.spread - wanted.spread):
+        reduced = Page(resized(fat.pixels, *original.page.pixels.shape[1::-1]), original.page.dpi)
+        fattened = as_pixels(ink_plane(replace(original, page=reduced).upright())[0])
+    return Alignment(
+        wanted,
+        replace(scanned, mottle=max(scanned.mottle, mottle(wanted.points, scanned.points))),
+        fattened=fattened,
+        tones=None if scanned.shaded(WEDGE_AREA) else read_tones(wanted.ink, scanned.ink),
+        lettering=lettering,
+        streaks=wipe_streaks(scanned.ink, bare),
+    )
+
+
+def _registered(scan: Page | Registration) -> Registration:
     registration = register(scan)
     require_resolution(registration.resolution)
+    return registration
+
+
+def _read(expected: Page | Registration) -> tuple[Registration, InkMap]:
     try:
         original = register(expected)
-        wanted = read_ink(original)
+        return original, read_ink(original)
     except UnreadableError as error:
         raise UnreadableError(
             "the expected page does not show a whole sheet with its marks; "
             "check that the job fits the printer's paper"
         ) from error
-    scanned = read_ink(registration)
-    bow = _bow(wanted.ink, scanned.ink)
-    if np.abs(bow).max() > _NEGLIGIBLE_BOW:
-        del scanned
-        scanned = read_ink(registration.shifted(bow))
-    if (fat := with_fat_dots(expected, scanned.spread - wanted.spread)) is None:
-        return Alignment(wanted, scanned)
-    reduced = Page(resized(fat.pixels, *original.page.pixels.shape[1::-1]), original.page.dpi)
-    fattened = as_pixels(ink_plane(replace(original, page=reduced).upright()))
-    return Alignment(wanted, scanned, fattened=fattened)
 
 
 def with_fat_dots(page: Page, growth: float) -> Page | None:
@@ -105,7 +149,7 @@ def require_resolution(resolution: float) -> None:
 
 def _bow(expected: Plane, scanned: Plane) -> Points:
     """What misalignment is left, for each square of the mesh: one step of Lucas and Kanade."""
-    wanted, seen = (blur(shrink(plane, PER_POINT), 1.0) for plane in (expected, scanned))
+    wanted, seen = (blur(plane, 1.0) for plane in (expected, scanned))
     error = wanted - seen
     field = []
     for slope in slopes((wanted + seen) / 2):

@@ -6,28 +6,36 @@ import zxingcpp
 
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.marks import CODE, CODE_COLUMNS, CODE_MODULE, CODE_PATTERN, CODE_ROWS
-from inkproof.harness.judge.register import PER_POINT, place, sample
+from inkproof.harness.judge.register import PER_POINT, Registration, place, sample
 from inkproof.harness.page import Page, Pixels
 
 _SEARCH_SIZE = 1600
 
 
+def named(scan: Page) -> tuple[str | None, Page | Registration]:
+    """The code, and the scan with its marks found, if they can be, to save a second search."""
+    try:
+        placed = place(scan)
+    except UnreadableError:
+        return _searched(scan.grey()), scan
+    return _decode(_modules(placed), pure=True) or _searched(placed.grey), placed
+
+
 def read_code(scan: Page) -> str | None:
     """The code of the sheet in a scan, or None for a blank, a stranger or a ruined code."""
-    try:
-        code = _decode(_modules(scan), pure=True)
-    except UnreadableError:
-        code = None
-    # A sheet too torn to judge is still worth naming, so that it can be asked for again.
-    return code or _decode(_reduced(scan.grey()), pure=False)
+    return named(scan)[0]
 
 
-def _modules(scan: Page) -> Pixels:
+def _searched(grey: Pixels) -> str | None:
+    """A sheet too torn to judge is still worth naming, so that it can be asked for again."""
+    return _decode(_reduced(grey), pure=False)
+
+
+def _modules(placed: Registration) -> Pixels:
     """The symbol drawn afresh from the middle of each module, where fat dots do not reach."""
-    placed = place(scan)
     side = CODE_MODULE * PER_POINT
     middle = slice(side // 4, -side // 4)
-    patch = sample(placed.page.grey(), placed.to_pixels, CODE)
+    patch = sample(placed.grey, placed.to_pixels, CODE)
     levels = patch.reshape(CODE_ROWS, side, CODE_COLUMNS, side)[:, middle, :, middle].mean((1, 3))
     light = levels > np.percentile(levels, (20, 80)).mean()
     # The border is the same in every symbol and has no error correction, so it is not read.

@@ -10,6 +10,9 @@ from inkproof.harness.judge.tolerance import GRID
 # Lengths are in points. A speck is no longer than this.
 _SPECK = 3.0
 _MOST_TOGETHER = 2
+# Paper has many flecks fainter than this, so more of those may fall together.
+_CLEAR = 0.2
+_MOST_FAINT_TOGETHER = 6
 # Specks within twice this of each other are together.
 _NEAR = 3
 # The same for strong specks on strokes, which is how a changed dash pattern shows.
@@ -23,7 +26,7 @@ def dust(found: Mask, strength: Plane, expected: Plane) -> Mask:
         return found.copy()
     count, labelled, stats, _ = cv2.connectedComponentsWithStats(found.view(np.uint8))
     labels = np.asarray(labelled, np.int32)
-    speck, strong, inked, edged = np.zeros((4, count), np.bool_)
+    speck, clear, strong, inked, edged = np.zeros((5, count), np.bool_)
     seeds = np.zeros((2, count), np.intp)
     for label, (left, top, width, height, _) in enumerate(stats.tolist()[1:], 1):
         view = np.s_[top : top + height, left : left + width]
@@ -32,22 +35,37 @@ def dust(found: Mask, strength: Plane, expected: Plane) -> Mask:
         # At half its height a blurred speck has about its true size, however dark it is.
         sides = cv2.boundingRect((own > own.max() / 2).view(np.uint8))[2:]
         speck[label], strong[label] = max(sides) <= _SPECK * GRID, own.max() > _STRONG
+        clear[label] = own.max() > _CLEAR
         around = expected[_around(view, GRID)]
         inked[label], edged[label] = around.max() > 0.1, np.ptp(around) > _STRONG
 
     def company(members: Mask, reach: int) -> planes.Counts:
-        """For each piece among the members, how many of them are in its cluster."""
-        if not members[1:].any():
+        """For each piece among the members, how many are in its cluster, if that is many."""
+        if np.count_nonzero(members[1:]) <= _MOST_TOGETHER:
             return np.zeros(count, np.intp)
         joined = planes.widen(members[labels] & found, reach * GRID).view(np.uint8)
         cluster = np.asarray(cv2.connectedComponents(joined)[1], np.intp)[*seeds]
         sizes = np.bincount(cluster[1:][members[1:]], minlength=cluster.max() + 1)
         return np.where(members, sizes[cluster], 0)
 
-    faults = company(speck, _NEAR) > _MOST_TOGETHER
+    faults = company(speck & (clear | inked), _NEAR) > _MOST_TOGETHER
+    faults |= company(speck, _NEAR) > _MOST_FAINT_TOGETHER
     faults |= company(speck & strong & edged, _NEAR_ON_STROKES) > _MOST_TOGETHER
     beside_fault = planes.widen(~speck[labels] & found, 2 * _NEAR * GRID)[*seeds]
     return np.asarray((speck & ~faults & ~(inked & beside_fault))[labels])
+
+
+def dusted(ink: Plane, per_point: float) -> Plane:
+    """The ink without its lone specks, if it has so few that they may be dust."""
+    specks = [
+        (view, own)
+        for view, own in planes.pieces(planes.widen(ink > _CLEAR / 2, 1))
+        if max(own.shape) <= _SPECK * per_point and ink[view][own].max() > _CLEAR
+    ]
+    clean = ink.copy()
+    for view, own in specks if len(specks) <= 2 * _MOST_TOGETHER else ():
+        clean[view][own] = 0
+    return clean
 
 
 def _around(view: planes.Window, reach: int) -> planes.Window:

@@ -22,6 +22,13 @@ Profile = NDArray[np.float64]
 _LIGHT_LINE = 0.15  # of solid ink
 _THIN_STEP = 0.88  # of a sound one
 _FARTHEST_EDGE = 144  # points
+_BAND = 0.15  # of solid ink, over 2 points, which is far more than a sound feed leaves
+_MOST_APART = 0.7  # points; a sound head's passes may be 0.2 mm apart
+_STRIP = Box(marks.BLACK_PATCH.left, marks.BLACK_PATCH.top, *marks.PLUMB_LINES[-1][2:])
+# What a scanner stays within: parts of the sheet's size and of its light, and inches across.
+_MOST_PERSPECTIVE = 0.01
+_MOST_UNEVEN = 0.15
+_GLASS = (7, 12.5)
 
 
 @dataclass(frozen=True)
@@ -38,14 +45,33 @@ class Sign:
     spoils: bool = False
 
 
-def check_health(alignment: Alignment, scan: Page) -> list[Sign]:
-    placed = place(scan)
-    return [
-        *_print_head(alignment.expected, alignment.scanned),
-        *_carriage(alignment.scanned, placed),
-        _darkness(placed),
-        *_placing(placed),
-    ]
+def check_health(
+    alignment: Alignment, scan: Page | Registration, *, has_head: bool = True
+) -> list[Sign]:
+    """Only the signs that this kind of printer can have, and that this scan can show."""
+    placed, scanned = place(scan), alignment.scanned
+    camera = _photographed(placed, scanned)
+    signs = []
+    if not scanned.shaded(_STRIP):
+        signs += _print_head(alignment.expected, scanned, has_head)
+        lean, apart = _plumb(scanned)
+        signs += [_two_way(apart)] * has_head
+        signs += [] if camera else [_shear(placed, lean * has_head)]
+    if not (camera or (placed.bilevel and alignment.thresholded)):
+        signs.append(_darkness(placed))
+    return signs if camera else signs + _placing(placed)
+
+
+def _photographed(placed: Registration, scanned: InkMap) -> bool:
+    """A camera shows perspective or uneven light, or states a size that no scanner's glass has."""
+    corners = np.array([[x, y, 1] for x in marks.SHEET[::2] for y in marks.SHEET[1::2]])
+    depths = np.abs(corners @ placed.to_pixels[2])
+    inches = float(np.divide(placed.grey.shape[::-1], placed.page.dpi).min())
+    return bool(
+        np.ptp(depths) > _MOST_PERSPECTIVE * depths.mean()
+        or (scanned.light and scanned.light.unevenness > _MOST_UNEVEN)
+        or not _GLASS[0] < inches < _GLASS[1]
+    )
 
 
 def _sign(
@@ -59,7 +85,7 @@ def _rows(sheet: InkMap, box: Box) -> Profile:
     return np.asarray(np.median(sheet.crop(box), axis=1), np.float64)
 
 
-def _print_head(expected: InkMap, scanned: InkMap) -> list[Sign]:
+def _print_head(expected: InkMap, scanned: InkMap, has_head: bool) -> list[Sign]:
     """A dead pin takes ink from the ladder. A gap between two passes only moves it."""
     patch = marks.BLACK_PATCH.inset(2, 1.5)
     black = _rows(scanned, patch) / np.maximum(_rows(expected, patch), 0.5)
@@ -77,7 +103,15 @@ def _print_head(expected: InkMap, scanned: InkMap) -> list[Sign]:
         if kept < _THIN_STEP * np.median(steps)
         and shortfall[np.abs(heights - step.centre[1]) <= 0.75].max() > _LIGHT_LINE
     ]
-    banding = 0.0 if dead else float(shortfall.max())
+    rows = round(2 * scanned.per_point)
+    light = float(np.convolve(shortfall, np.ones(rows) / rows, "valid").max())
+    light = 0.0 if dead and has_head else light
+    advice = "the paper feed and the ribbon" if has_head else "the toner cartridge"
+    banding = _sign(
+        "banding", light, "ink", light > _BAND, f"solid black is banded; see to {advice}", True
+    )
+    if not has_head:
+        return [banding]
     stuck = float(_rows(scanned, marks.WHITE_PATCH.inset(2, 0)).max())
     steps_lost = f"steps {', '.join(map(str, dead))} of the ladder are missing or thin"
     return [
@@ -97,19 +131,12 @@ def _print_head(expected: InkMap, scanned: InkMap) -> list[Sign]:
             "a pin or nozzle is stuck and draws lines; clean the head",
             True,
         ),
-        _sign(
-            "banding",
-            banding,
-            "ink",
-            banding > _LIGHT_LINE,
-            "solid black is banded; see to the paper feed and the ribbon",
-            True,
-        ),
+        banding,
     ]
 
 
-def _carriage(scanned: InkMap, placed: Registration) -> list[Sign]:
-    """The plumb lines jump where one pass meets the next, and lean if the head does."""
+def _plumb(scanned: InkMap) -> tuple[float, float]:
+    """The degrees by which the plumb lines lean, and the points by which they jump."""
     first, last = marks.PLUMB_LINES[0], marks.PLUMB_LINES[-1]
     gap = (marks.BAR_PITCH - first.width) / 2
     ink = scanned.crop(Box(first.left - gap, first.top + 1, last.right + gap, last.bottom - 1))
@@ -121,31 +148,25 @@ def _carriage(scanned: InkMap, placed: Registration) -> list[Sign]:
     reach = round(2 * scanned.per_point)
     slope = float(np.median((places[reach:] - places[:-reach]) / (rows[reach:] - rows[:-reach])))
     lean = math.degrees(math.atan(slope * scanned.per_point))
+    apart = min(float(np.ptp(np.percentile(places - tilt * rows, (15, 85)))) for tilt in (0, slope))
+    return lean, apart
+
+
+def _two_way(apart: float) -> Sign:
+    problem = "passes in the two directions do not meet; align the head or print one way"
+    return _sign("two-way misalignment", apart, "pt", apart > _MOST_APART, problem, True)
+
+
+def _shear(placed: Registration, lean: float) -> Sign:
     across, down = _axes(placed)
     skew = 90 - math.degrees(math.acos(across @ down / np.hypot(*across) / np.hypot(*down)))
     shear = max(lean, skew, key=abs)
-    apart = min(float(np.ptp(np.percentile(places - tilt * rows, (15, 85)))) for tilt in (0, slope))
-    return [
-        _sign(
-            "shear",
-            shear,
-            "degrees",
-            abs(shear) > 1,
-            "upright lines lean; see that the paper feeds straight and the head is square",
-        ),
-        _sign(
-            "two-way misalignment",
-            apart,
-            "pt",
-            apart > 0.35,
-            "passes in the two directions do not meet; align the head or print one way",
-            True,
-        ),
-    ]
+    problem = "upright lines lean; see that the paper feeds straight and the printer is square"
+    return _sign("shear", shear, "degrees", abs(shear) > 1, problem)
 
 
 def _darkness(placed: Registration) -> Sign:
-    grey = placed.page.grey()
+    grey = placed.grey
     black, white = (
         float(np.median(sample(grey, placed.to_pixels, patch.inset(2, 2))))
         for patch in (marks.BLACK_PATCH, marks.WHITE_PATCH)
@@ -179,7 +200,7 @@ def _placing(placed: Registration) -> list[Sign]:
 
 def _distance_to_edge(placed: Registration, outside: Box, axis: int) -> float:
     """From the sheet to the paper's edge where that shows, or else to the scan's."""
-    grey = placed.page.grey()
+    grey = placed.grey
     levels = np.median(sample(grey, placed.to_pixels, outside), axis=axis)[::-1]
     distances = 2 + (np.arange(len(levels)) + 0.5) / PER_POINT
     points = np.tile(np.array(outside.centre), (len(levels), 1))

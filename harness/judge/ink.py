@@ -1,15 +1,23 @@
 """A sheet as calibrated ink, upright and at a known scale."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.judge import calibrate
-from inkproof.harness.judge.planes import Plane, window
+from inkproof.harness.judge.light import SQUARE, Light
+from inkproof.harness.judge.marks import WEDGE
+from inkproof.harness.judge.planes import Mask, Plane, blur, shrink, window
 from inkproof.harness.judge.register import PER_POINT, Registration, register
+from inkproof.harness.judge.tones import read_wedge
 from inkproof.harness.page import Page, Pixels
+
+# Paler than these is hardly told from paper, and darker greys crowd together.
+_TINTS = (0.07, 0.5)
+_EVEN = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +38,13 @@ class InkMap:
     """How far solid ink falls short of 1 in its thinner places."""
     bilevel: bool = False
     """The original page held only black and white."""
+    grain: float = 0.0
+    """Ink fainter than this is lost in the grain of the paper."""
+    light: Light | None = None
+    widening: float = 0.0
+    """How much further than `spread` upright edges have grown, and less far level ones."""
+    wedge: tuple[float, ...] | None = None
+    """The ink in each step of the grey wedge."""
 
     @property
     def box(self) -> Box:
@@ -37,9 +52,27 @@ class InkMap:
         rows, columns = self.ink.shape
         return Box(0, 0, columns / self.per_point, rows / self.per_point)
 
+    @cached_property
+    def points(self) -> Plane:
+        """The ink at one pixel a point."""
+        return shrink(self.ink, round(self.per_point))
+
     def crop(self, box: Box) -> Plane:
         """The ink in the part of a box that is on the sheet."""
         return self.ink[window(box, self.per_point)]
+
+    def coverage(self, ink: Plane) -> float:
+        """The mean of a part of the ink. An even tint is given as the grey that prints like it."""
+        share = float(np.clip(ink.mean(), 0, 1))
+        if not (self.wedge and _TINTS[0] < share < _TINTS[1]):
+            return share
+        if blur(ink, 0.7 * self.per_point).std() > _EVEN:
+            return share
+        return float(np.clip(np.interp(share, self.wedge, [grey for _, grey in WEDGE]), *_TINTS))
+
+    def shaded(self, box: Box) -> bool:
+        """Whether a shadow falls on any of a box."""
+        return bool(self.light and self.light.shadow[window(box, 1 / SQUARE)].any())
 
     def picture(self, box: Box | None = None) -> Page:
         box = box or self.box
@@ -49,29 +82,40 @@ class InkMap:
         return Page(as_pixels(self.crop(box)), (dpi, dpi))
 
 
-def ink_map(page: Page) -> InkMap:
+def ink_map(page: Page | Registration) -> InkMap:
     """Reads a sheet by its furniture alone. Raises UnreadableError when it cannot."""
     return read_ink(register(page))
 
 
-def read_ink(registration: Registration) -> InkMap:
+def read_ink(registration: Registration, bare: Mask | None = None) -> InkMap:
+    """`bare` is where the page should have no ink, if that is known, at one pixel a point."""
     pixels = registration.upright()
     colour = None
     if pixels.ndim == 3:
-        channels = [as_pixels(calibrate.ink_plane(np.asarray(c))) for c in cv2.split(pixels)]
-        colour = np.asarray(cv2.merge(channels), np.uint8)
-        pixels = np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY))
-    ink = calibrate.ink_plane(pixels)
+        colour, pixels = pixels, np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY))
+        for number in range(3):
+            channel = np.asarray(cv2.extractChannel(colour, number), np.uint8)
+            cv2.insertChannel(as_pixels(calibrate.ink_plane(channel, bare)[0]), colour, number)
+    ink, grain, light = calibrate.ink_plane(pixels, bare)
+    upright, level = calibrate.edge_spread(ink)
     return InkMap(
         ink,
         PER_POINT,
-        calibrate.edge_spread(ink),
+        (upright + level) / 2,
         registration.resolution,
         colour,
         calibrate.edge_softness(ink),
         calibrate.mottle(ink),
         registration.bilevel,
+        grain,
+        light,
+        (upright - level) / 2,
+        read_wedge(ink),
     )
+
+
+def as_ink(grey: Pixels) -> Plane:
+    return np.asarray(cv2.LUT(grey, np.linspace(1, 0, 256, dtype=np.float32)))
 
 
 def as_pixels(ink: Plane) -> Pixels:

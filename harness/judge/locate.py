@@ -18,6 +18,7 @@ from inkproof.harness.judge.marks import (
     MARKS,
     SHEET,
     TITLE,
+    WEDGE_AREA,
     fixed_furniture,
 )
 from inkproof.harness.judge.planes import Mask, Plane, blur, window
@@ -51,10 +52,10 @@ def project(homography: Matrix, points: Points) -> Points:
     return np.asarray(mapped, np.float64).reshape(points.shape)
 
 
-def locate(grey: Pixels, dpi: tuple[float, float]) -> Location:
+def locate(grey: Pixels, dpi: tuple[float, float], *, fills: bool = False) -> Location:
     """Places the sheet to about a point. Pixel coordinates have their origin at the corner."""
     most_seen = 0
-    for long_side in _SEARCH_SIZES:
+    for long_side in _SEARCH_SIZES[: 1 if fills else None]:
         inches = np.divide(grey.shape[::-1], dpi)
         wanted = inches * min(*dpi, long_side / inches.max())
         size = max(1, round(wanted[0])), max(1, round(wanted[1]))
@@ -166,7 +167,7 @@ def _template() -> tuple[Mask, Plane]:
     for box in fixed_furniture():
         ink[window(box, 1)] = 1
     known = np.ones(ink.shape, np.bool_)
-    for box in (CONTENT._replace(left=0, right=SHEET.right), TITLE, CODE):
+    for box in (CONTENT._replace(left=0, right=SHEET.right), TITLE, CODE, WEDGE_AREA):
         known[window(box, 1)] = False
     return known, blur(ink, 1.5)[known]
 

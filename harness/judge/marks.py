@@ -52,6 +52,7 @@ WEDGE = tuple(
     (Box(32 + 24 * step, 53, 56 + 24 * step, 62), darkness)
     for step, darkness in enumerate((0.06, 0.12, 0.25, 0.38, 0.5, 0.62, 0.75, 0.88))
 )
+WEDGE_AREA = WEDGE[0][0]._replace(right=WEDGE[-1][0].right)
 
 # A Data Matrix of 12 by 26 holds 16 characters and mends 7 bad bytes of its 30.
 CODE_MODULE = 4

@@ -48,13 +48,13 @@ class Measure:
 
 @dataclass(frozen=True)
 class Coverage:
-    """The share of the box that is inked."""
+    """The share of the box that is inked. A tint is corrected for the printer's tone curve."""
 
     box: Box
     unit: ClassVar[str] = ""
 
     def read(self, ink: Plane, sheet: "InkMap") -> float:
-        return float(np.clip(ink.mean(), 0, 1))
+        return sheet.coverage(ink)
 
 
 @dataclass(frozen=True)
@@ -156,13 +156,19 @@ def _strokes(ink: Plane, sheet: "InkMap") -> NDArray[np.bool_]:
     """Where the ink is, less any speck that is far from the rest and too light to be a letter."""
     import cv2
 
-    # A hairline never reaches full strength, so half of what this ink does reach marks an edge.
-    lit = ink[ink > _FAINTEST_STROKE]
-    level = float(np.percentile(lit, 75)) if lit.size else 1.0
-    inked: NDArray[np.bool_] = ink > max(level / 2, _FAINTEST_STROKE)
+    if not ink.size:
+        return np.zeros(ink.shape, np.bool_)
     reach = round(_JOINS_LETTERS * sheet.per_point) | 1
-    joined = cv2.dilate(inked.view(np.uint8), np.ones((reach, reach), np.uint8))
-    labels = np.asarray(cv2.connectedComponents(joined)[1], np.intp)
+    square = np.ones((reach, reach), np.uint8)
+    # A pale grey is no stroke, but the finest letters are as pale and stand out of their ground.
+    ridges = cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, square) > max(_WEAKEST_LINE, sheet.grain)
+    lit = ridges | (ink > _FAINTEST_STROKE)
+    # A hairline never reaches full strength, so half of what this ink does reach marks an edge.
+    level = float(np.percentile(ink[lit], 75)) if lit.any() else 1.0
+    inked: NDArray[np.bool_] = lit & (ink > level / 2)
+    labels = np.asarray(
+        cv2.connectedComponents(cv2.dilate(inked.view(np.uint8), square))[1], np.intp
+    )
     weights = np.bincount(labels[inked], ink[inked], labels.max() + 1) / sheet.per_point**2
-    heavy: NDArray[np.bool_] = (weights > _HEAVIEST_DUST)[labels]
+    heavy: NDArray[np.bool_] = (weights > _HEAVIEST_DUST * max(level, _FAINTEST_STROKE))[labels]
     return inked & heavy

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from inkproof.harness.judge.measures import Measure
+from inkproof.harness.judge.measures import Measure, Plane
 
 if TYPE_CHECKING:
     from inkproof.harness.judge.ink import InkMap
@@ -43,10 +43,22 @@ class Reading:
 
 def take(measure: Measure, sheet: "InkMap", corner: tuple[float, float]) -> Reading:
     gauge = measure.gauge
-    value = gauge.read(sheet.crop(gauge.box.moved(*corner)), sheet)
     resolved = gauge.unit != "pt" or sheet.resolution <= (measure.high - measure.low) / 2
-    rounded = None if value is None else round(value, 2)
-    return Reading(measure.name, rounded, measure.low, measure.high, gauge.unit, resolved)
+
+    def reading(ink: Plane) -> Reading:
+        value = gauge.read(ink, sheet)
+        rounded = None if value is None else round(value, 2)
+        return Reading(measure.name, rounded, measure.low, measure.high, gauge.unit, resolved)
+
+    ink = sheet.crop(gauge.box.moved(*corner))
+    first = reading(ink)
+    if first.within or not (gauge.unit and ink.size):
+        return first
+    from inkproof.harness.judge.dust import dusted
+
+    # A speck beside an edge looks like a full stop, so it counts unless it alone is what fails.
+    second = reading(dusted(ink, sheet.per_point))
+    return second if second.within else first
 
 
 def outcome_seen(

@@ -1,5 +1,7 @@
 """Typed filters over planes of numbers. Lengths here are in pixels."""
 
+import math
+from collections.abc import Iterator
 from typing import TypeVar
 
 import cv2
@@ -10,9 +12,11 @@ from inkproof.harness.geometry import Box
 
 Plane = NDArray[np.float32]
 Mask = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
 Counts = NDArray[np.intp]
 Window = tuple[slice, slice]
 _Level = TypeVar("_Level", np.uint8, np.float32)
+_MESH_ROWS = 12
 
 
 def window(box: Box, per_point: float) -> Window:
@@ -23,6 +27,54 @@ def window(box: Box, per_point: float) -> Window:
 
 def blur(plane: Plane, sigma: float) -> Plane:
     return np.asarray(cv2.GaussianBlur(plane, (0, 0), sigma)) if sigma > 0 else plane
+
+
+def wide_blur(plane: Plane, sigma: float) -> Plane:
+    """Nearly `blur`, at a cost that does not grow with sigma."""
+    side = round(2 * sigma) | 1
+    return mean_over(mean_over(mean_over(plane, side), side), side)
+
+
+def ramp(plane: Plane, zero: float, one: float) -> Plane:
+    """0 up to one level and 1 from another, which may be the lower."""
+    share = (plane - np.float32(zero)) * np.float32(1 / (one - zero))
+    return np.clip(share, 0, 1, out=share)
+
+
+def distance(one: Plane, other: Plane) -> Plane:
+    return np.asarray(cv2.absdiff(one, other))
+
+
+def means_under(values: Plane, where: Mask, side: int) -> tuple[Plane, Plane]:
+    """For each square, the mean of the values under a mask, and the share that the mask covers."""
+    weights = where.astype(np.float32)
+    share = shrink(weights, side)
+    return np.asarray(shrink(values * weights, side) / (share + np.float32(1e-6))), share
+
+
+def pieces(mask: Mask) -> Iterator[tuple[Window, Mask]]:
+    """Each connected part of a mask: the rows and columns around it, and its own pixels there."""
+    if not mask.any():
+        return
+    x, y, width, height = cv2.boundingRect(mask.view(np.uint8))
+    part = mask[y : y + height, x : x + width].view(np.uint8)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(part)
+    for label, (left, top, width, height, _) in enumerate(stats.tolist()[1:], 1):
+        own = labels[top : top + height, left : left + width] == label
+        yield np.s_[y + top : y + top + height, x + left : x + left + width], own
+
+
+def peak(scores: Plane) -> tuple[float, float, float]:
+    """The column and row of the highest score, to a part of a pixel, and that score."""
+    _, best, _, (column, row) = cv2.minMaxLoc(scores)
+    return _summit(scores[row], column), _summit(scores[:, column], row), best
+
+
+def _summit(scores: Plane, index: int) -> float:
+    if not 0 < index < len(scores) - 1:
+        return index
+    before, at, after = scores[index - 1 : index + 2].tolist()
+    return index + float(0.5 * (after - before) / max(2 * at - before - after, 1e-9))
 
 
 def mean_over(plane: Plane, side: int) -> Plane:
@@ -53,10 +105,16 @@ def grown(image: NDArray[_Level], distance: float) -> NDArray[_Level]:
     return image
 
 
-def shrink(plane: Plane, factor: int) -> Plane:
+def shrink(plane: NDArray[_Level], factor: int) -> NDArray[_Level]:
     """The mean of each square of `factor` pixels."""
     size = plane.shape[1] // factor, plane.shape[0] // factor
     return np.asarray(cv2.resize(plane, size, interpolation=cv2.INTER_AREA))
+
+
+def enlarged(mask: Mask, factor: int) -> Mask:
+    size = mask.shape[1] * factor, mask.shape[0] * factor
+    pixels = cv2.resize(mask.view(np.uint8), size, interpolation=cv2.INTER_NEAREST)
+    return np.asarray(pixels).view(np.bool_)
 
 
 def resized(image: NDArray[_Level], columns: float, rows: float) -> NDArray[_Level]:
@@ -69,6 +127,25 @@ def resized(image: NDArray[_Level], columns: float, rows: float) -> NDArray[_Lev
 
 def stretch(plane: Plane, shape: tuple[int, ...]) -> Plane:
     return np.asarray(cv2.resize(plane, (shape[1], shape[0]), interpolation=cv2.INTER_LINEAR))
+
+
+def warped(image: Bytes, mesh: Plane, step: int, shape: tuple[int, int], border: int) -> Bytes:
+    """The image sampled at places that are known for the middle of each square of `step` pixels.
+
+    The mesh reaches one square beyond the result, whose rows and columns are `shape`.
+    """
+    result = np.empty((*shape, *image.shape[2:]), np.uint8)
+    # A few rows at a time, as the places of every pixel take eight times the result's memory.
+    for row in range(0, math.ceil(shape[0] / step), _MESH_ROWS):
+        nodes = mesh[row : row + _MESH_ROWS + 2]
+        strip = result[row * step : (row + _MESH_ROWS) * step]
+        size = nodes.shape[0] * step, nodes.shape[1] * step
+        across, down = (
+            stretch(nodes[..., axis].copy(), size)[step:, step:][: len(strip), : shape[1]]
+            for axis in (0, 1)
+        )
+        cv2.remap(image, across, down, cv2.INTER_LINEAR, strip, border)
+    return result
 
 
 def slopes(plane: Plane) -> tuple[Plane, Plane]:

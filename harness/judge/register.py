@@ -12,7 +12,7 @@ from inkproof.harness.geometry import Box
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.locate import MARK_CENTRES, Matrix, Points, locate, project
 from inkproof.harness.judge.marks import CONTENT, LEFT_TICKS, MARK_SIZE, RIGHT_TICKS, SHEET
-from inkproof.harness.judge.planes import Mask, Plane, stretch
+from inkproof.harness.judge.planes import Mask, Plane, warped
 from inkproof.harness.page import Page, Pixels
 
 PER_POINT = 4
@@ -39,7 +39,7 @@ class Registration:
 
     The point p of the sheet is at `to_pixels` of p + `shift`(p). `resolution` is the points that
     a pixel of the original page covers, along its coarser side, and `bilevel` says that it held
-    only black and white.
+    only black and white. `grey` is the page's, and `marks` the centres of those that were seen.
     """
 
     page: Page
@@ -47,6 +47,10 @@ class Registration:
     shift: Points
     resolution: float
     bilevel: bool
+    grey: Pixels
+    marks: Points
+    source: Page
+    """The page as it was given. `page` is a reduced one, if that was finer than is of use."""
 
     def shifted(self, field: Points) -> "Registration":
         """Adds a shift given for each square of the mesh inside the sheet."""
@@ -55,29 +59,23 @@ class Registration:
     def upright(self) -> Pixels:
         """SHEET at PER_POINT pixels a point."""
         mesh = (project(self.to_pixels, _NODES + self.shift) - 0.5).astype(np.float32)
-        step = MESH * PER_POINT
-        shape = mesh.shape[0] * step, mesh.shape[1] * step
-        across, down = (stretch(mesh[..., axis].copy(), shape) for axis in (0, 1))
-        inside = np.s_[step:-step, step:-step]
-        return np.asarray(
-            cv2.remap(
-                self.page.pixels,
-                across[inside],
-                down[inside],
-                cv2.INTER_LINEAR,
-                borderMode=cv2.BORDER_REPLICATE,
-            )
-        )
+        shape = int(SHEET.height) * PER_POINT, int(SHEET.width) * PER_POINT
+        return warped(self.page.pixels, mesh, MESH * PER_POINT, shape, cv2.BORDER_REPLICATE)
 
 
-def place(page: Page) -> Registration:
-    """Places the sheet by its marks alone, which is enough to read its code."""
-    return _placed(page)[0]
+def place(page: Page | Registration, *, fills: bool = False) -> Registration:
+    """Places the sheet by its marks alone, which is enough to read its code.
+
+    Whatever takes a page or a registration is spared the search for the marks by the second.
+    `fills` says that the page is no larger than the paper, which shortens a vain search.
+    """
+    return page if isinstance(page, Registration) else _placed(page, fills)
 
 
-def register(page: Page) -> Registration:
+def register(page: Page | Registration) -> Registration:
     """Raises UnreadableError unless the whole sheet is on the page and its feed can be followed."""
-    placed, grey, marks = _placed(page)
+    placed = place(page)
+    grey, marks = placed.grey, placed.marks
     _require_whole_sheet(placed.to_pixels, grey)
     left, right = (
         _feed(grey, placed.to_pixels, ticks, marks) for ticks in (LEFT_TICKS, RIGHT_TICKS)
@@ -87,7 +85,13 @@ def register(page: Page) -> Registration:
 
 
 def is_bilevel(pixels: Pixels) -> bool:
-    return int(np.count_nonzero(np.bincount(pixels[::7, ::7].ravel()))) <= 2
+    """Whether a page is only black and white, or was until it became a JPEG."""
+    if np.count_nonzero(np.bincount(pixels[::7, ::7].ravel())) <= 2:
+        return True
+    rows = pixels[::23]
+    # In a grey scan nearly every edge passes through the middle of the range.
+    edges = np.count_nonzero(np.diff(rows < 128, axis=1))
+    return bool(np.count_nonzero((rows > 60) & (rows < 196)) < 0.05 * edges)
 
 
 def sample(grey: Pixels, to_pixels: Matrix, box: Box) -> Plane:
@@ -105,10 +109,9 @@ def sample(grey: Pixels, to_pixels: Matrix, box: Box) -> Plane:
     return patch.astype(np.float32)
 
 
-def _placed(page: Page) -> tuple[Registration, Pixels, Points]:
-    """The registration without a field, its page in grey, and the centres of the marks seen."""
-    grey = page.grey()
-    to_pixels, seen = locate(grey, page.dpi)
+def _placed(page: Page, fills: bool) -> Registration:
+    source, grey = page, page.grey()
+    to_pixels, seen = locate(grey, page.dpi, fills=fills)
     middle = np.array(SHEET.centre) + np.array([[0, 0], [1, 0], [0, 1]])
     origin, *steps = project(to_pixels, middle)
     per_point = np.linalg.norm(steps - origin, axis=0)
@@ -123,7 +126,9 @@ def _placed(page: Page) -> tuple[Registration, Pixels, Points]:
     marks = MARK_CENTRES[seen]
     found = np.array([_centre(grey, to_pixels, mark, _MARK_WINDOW)[0] for mark in marks])
     to_pixels = np.asarray(cv2.findHomography(marks, project(to_pixels, found))[0])
-    return Registration(page, to_pixels, np.zeros_like(_NODES), resolution, bilevel), grey, marks
+    return Registration(
+        page, to_pixels, np.zeros_like(_NODES), resolution, bilevel, grey, marks, source
+    )
 
 
 def _reduced(page: Page, across: float, down: float) -> Page:
@@ -151,7 +156,9 @@ def _centre(
     for _ in range(3):
         box = Box(*(guess - half), *(guess + half))
         patch = sample(grey, to_pixels, box)
-        ink_level, paper = np.percentile(patch, (6, 85))
+        ink_level, paper = np.sort(patch, axis=None)[
+            [patch.size * 6 // 100, patch.size * 85 // 100]
+        ]
         if paper - ink_level < 0.08 * paper or paper == 0:
             return guess, 0.0
         # The middle of the range alone, so that mottle in the ink and in the paper has no pull.

@@ -17,6 +17,9 @@ MOST_PIXELS_A_PAGE = 160_000_000
 MOST_PIXELS_A_FILE = 1_000_000_000
 ASSUMED_DPI = 300.0
 _FORMATS: tuple[str, ...] = ("PNG", "JPEG", "TIFF", "BMP", "PPM")
+# Pixels across a page: 360 dpi on Letter paper.
+_FINE_ENOUGH = 3060
+_REDUCIBLE = ("L", "LA", "RGB", "RGBA", "CMYK")
 _ORIENTATION_TAG = 0x0112
 _SIDEWAYS = (5, 6, 7, 8)
 # What Pillow's decoders raise on a damaged file.
@@ -32,11 +35,12 @@ _DAMAGE = (
 )
 
 
-def load_scans(path: Path | str, page: int | None = None) -> list[Page]:
+def load_scans(path: Path | str, page: int | None = None, *, reduced: bool = False) -> list[Page]:
     """Every page of a PNG, JPEG, TIFF, HEIC, BMP, PNM or PDF file, as 8-bit grey or RGB.
 
     With `page`, which counts from 1, the list holds that page alone.
     A file that gives no resolution is taken as 300 dpi. The judge goes by the marks in any case.
+    With `reduced`, a grey or colour page far finer than the judge can use is made coarser.
     """
     path = Path(path)
     try:
@@ -54,7 +58,7 @@ def load_scans(path: Path | str, page: int | None = None) -> list[Page]:
 
         pillow_heif.register_heif_opener()
         formats = ("HEIF",)
-    return _image_pages(path, formats, page)
+    return _image_pages(path, formats, page, reduced)
 
 
 def _wanted(path: Path, count: int, page: int | None) -> range:
@@ -79,7 +83,9 @@ def _too_large(path: Path) -> InputError:
     )
 
 
-def _image_pages(path: Path, formats: tuple[str, ...], page: int | None) -> list[Page]:
+def _image_pages(
+    path: Path, formats: tuple[str, ...], page: int | None, reduced: bool
+) -> list[Page]:
     pages: list[Page] = []
     try:
         # Pillow warns of sizes under our own limit, and of odd tags that scanners often write.
@@ -95,8 +101,7 @@ def _image_pages(path: Path, formats: tuple[str, ...], page: int | None) -> list
                 if count > 1:
                     image.seek(index)
                 _check_size(path, image.width * image.height, pages)
-                dpi = _dpi(image)
-                pages.append(Page(_pixels(ImageOps.exif_transpose(image)), dpi))
+                pages.append(_page(image, reduced))
     except UnidentifiedImageError:
         raise InputError(
             f"{path} is not a readable PNG, JPEG, TIFF, HEIC, BMP, PNM or PDF"
@@ -106,6 +111,23 @@ def _image_pages(path: Path, formats: tuple[str, ...], page: int | None) -> list
     except _DAMAGE as error:
         raise InputError(f"{path} is damaged or cut short: {error}") from None
     return pages
+
+
+def _page(image: Image.Image, reduced: bool) -> Page:
+    across, down = _dpi(image)
+    factor = min(image.size) // _FINE_ENOUGH if reduced and image.mode in _REDUCIBLE else 1
+    if factor > 1:
+        # Before anything else, as each copy of a 1200 dpi scan in colour takes half a gigabyte.
+        width = image.width
+        image.draft(None, (image.width // factor, image.height // factor))
+        drafted = round(width / image.width)
+        image.load()
+        turn = image.getexif().get(_ORIENTATION_TAG, 1)
+        image = image.reduce(rest := max(1, factor // drafted))
+        image.getexif()[_ORIENTATION_TAG] = turn
+        across, down = across / (drafted * rest), down / (drafted * rest)
+    ImageOps.exif_transpose(image, in_place=True)
+    return Page(_pixels(image), (across, down))
 
 
 def _dpi(image: Image.Image) -> tuple[float, float]:
@@ -128,8 +150,8 @@ def _pixels(image: Image.Image) -> Pixels:
         paper = Image.new("RGBA", image.size, "white")
         image = Image.alpha_composite(paper, image.convert("RGBA"))
     if image.mode in ("1", "L"):
-        return np.asarray(image.convert("L"))
-    rgb = np.asarray(image.convert("RGB"))
+        return np.asarray(image if image.mode == "L" else image.convert("L"))
+    rgb = np.asarray(image if image.mode == "RGB" else image.convert("RGB"))
     neutral = all(np.array_equal(rgb[..., 0], rgb[..., other]) for other in (1, 2))
     return rgb[..., 0].copy() if neutral else rgb
 

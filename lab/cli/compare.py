@@ -48,13 +48,11 @@ def command(
       inkproof compare page.png scan.jpg --diff diff.png
       inkproof compare form.pdf pile.tif --page 2 --scan-page 4 --json
     """
-    from inkproof.harness.scan.files import load_scans
-    from inkproof.lab.reading.any_page import compare_pages, load_original
+    from inkproof.lab.reading.any_page import compare_files
 
     if diff and diff.suffix.lower() not in _ENDINGS:
         raise InputError(f"{diff}: the name must end in one of {', '.join(_ENDINGS)}")
-    original = load_original(expected, page, paper_named(paper), dpi)
-    comparison = compare_pages(original, load_scans(scan, scan_page)[0])
+    comparison = compare_files(expected, scan, (page, scan_page), paper_named(paper), dpi)
     if diff and (picture := comparison.picture()):
         diff.parent.mkdir(parents=True, exist_ok=True)
         picture.save(diff)
@@ -75,6 +73,7 @@ def _print_object(comparison: "Comparison") -> None:
             "reason": comparison.reason,
             "aligned_by": comparison.aligned_by,
             "regions": regions,
+            "notes": comparison.notes,
         }
     )
 
@@ -82,6 +81,8 @@ def _print_object(comparison: "Comparison") -> None:
 def _print_lines(comparison: "Comparison") -> None:
     for region in comparison.regions:
         click.echo(f"{region.kind:<8}" + "".join(f"{edge:7.1f}" for edge in region.box))
+    for note in comparison.notes:
+        click.echo(f"note: {note}")
     count = len(comparison.regions)
     places = f" in {count} place{'s' * (count > 1)}" if comparison.verdict == "differs" else ""
     reason = f"; {comparison.reason}" if comparison.reason else ""

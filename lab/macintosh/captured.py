@@ -23,7 +23,7 @@ def page_loader(printer: str | None, paper: str) -> Callable[[Path], tuple[list[
 
 def _load(path: Path, printer: PrinterModel | None, paper: Paper) -> tuple[list[Page], bool]:
     try:
-        return load_scans(path), False
+        return load_scans(path, reduced=True), False
     except InputError as no_scan:
         job = read_job(path) if path.is_file() else b""
         if job.lstrip(b"\x04\r\n ").startswith(b"%!"):

@@ -1,5 +1,6 @@
 """Judges the scan of any page against its original."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
@@ -7,21 +8,29 @@ from typing import Literal
 import numpy as np
 
 from inkproof.harness.errors import InputError
-from inkproof.harness.geometry import POINTS_PER_INCH, Box, Paper
+from inkproof.harness.geometry import PAPERS, POINTS_PER_INCH, Box, Paper
 from inkproof.harness.judge.align import Alignment, UnreadableError, align
-from inkproof.harness.judge.compare import Difference, Kind, compare
-from inkproof.harness.judge.doubts import doubt, spoilt
-from inkproof.harness.judge.locate import Matrix, locate, project
+from inkproof.harness.judge.compare import Difference, Kind, compare, compare_each
+from inkproof.harness.judge.cores import both
+from inkproof.harness.judge.doubts import WEIGHT, doubt, spoilt
+from inkproof.harness.judge.lettering.lines import Line
+from inkproof.harness.judge.locate import Matrix, project
 from inkproof.harness.judge.marks import TITLE
+from inkproof.harness.judge.notes import notes_on
 from inkproof.harness.judge.overlay import difference_image
+from inkproof.harness.judge.register import place
 from inkproof.harness.judge.unmarked import align_unmarked
 from inkproof.harness.page import Page
 from inkproof.harness.scan.files import ASSUMED_DPI, load_scans
 
 Verdict = Literal["match", "differs", "inconclusive"]
+AlignedBy = Literal["marks", "content"]
 
 # In inches: a little over A3, and more than any of these printers takes.
 _LONGEST_PAGE = 18
+_FINEST_DPI = 1300
+_USUAL_DPI = (100, 150, 200, 300, 360, 400, 600, 1200)
+_THINNED = (Kind.NARROWER, Kind.LIGHTER)
 _POSTSCRIPT_PRINTER = "laserwriter-select-360"
 
 
@@ -29,14 +38,16 @@ _POSTSCRIPT_PRINTER = "laserwriter-select-360"
 class Comparison:
     """`regions` are in points from the original's top left corner.
 
-    `reason` says what the scan could not show, and what to do about it.
+    `reason` says what the scan could not show, and what to do about it. `notes` tell what
+    was put down to the printer, the paper or the scanner.
     """
 
     verdict: Verdict
     reason: str | None = None
     regions: list[Difference] = field(default_factory=list)
-    aligned_by: Literal["marks", "content"] | None = None
+    aligned_by: AlignedBy | None = None
     alignment: Alignment | None = None
+    notes: list[str] = field(default_factory=list)
     _differences: list[Difference] = field(default_factory=list, repr=False)
 
     def picture(self) -> Page | None:
@@ -44,51 +55,83 @@ class Comparison:
         return difference_image(self.alignment, self._differences) if self.alignment else None
 
 
-def load_original(path: Path, number: int, paper: Paper, dpi: float | None = None) -> Page:
-    """One page of an image, PDF or PostScript file. `dpi` overrules an image's own."""
-    with path.open("rb") as file:
+def compare_files(
+    original: Path, scan: Path, pages: tuple[int, int], paper: Paper, dpi: float | None = None
+) -> Comparison:
+    """`pages` count from 1. `dpi` overrules that of an original which is an image."""
+    with original.open("rb") as file:
         start = file.read(1024).lstrip(b"\x04 \t\r\n")
-    if start.startswith(b"%!"):
-        return _postscript_page(path, number, paper)
-    (page,) = load_scans(path, number)
-    if dpi and not start.startswith(b"%PDF-"):
-        page = Page(page.pixels, (dpi, dpi))
-    elif _inches(page) > _LONGEST_PAGE and page.dpi[0] in (72, 96):
-        # What many programs write when they know no better.
-        page = Page(page.pixels, (ASSUMED_DPI, ASSUMED_DPI))
+
+    def load_original() -> tuple[Page, Sequence[Line]]:
+        if start.startswith(b"%!"):
+            return _postscript_page(original, pages[0], paper)
+        return load_scans(original, pages[0])[0], ()
+
+    (page, lettering), (scanned,) = both(
+        load_original, lambda: load_scans(scan, pages[1], reduced=True)
+    )
+    if not start.startswith((b"%!", b"%PDF-")):
+        page = Page(page.pixels, (dpi, dpi)) if dpi else _at_a_likely_size(page, scanned, paper)
     if _inches(page) > _LONGEST_PAGE:
         raise InputError(
-            f"{path} is {_inches(page):.0f} inches long at {page.dpi[0]:g} dpi, and a page may be "
-            f"{_LONGEST_PAGE}; if it is an image, give its true resolution with --dpi"
+            f"{original} is {_inches(page):.0f} inches long at {page.dpi[0]:g} dpi, and a page may "
+            f"be {_LONGEST_PAGE}; if it is an image, give its true resolution with --dpi"
         )
-    return page
+    return compare_pages(page, scanned, lettering)
 
 
-def compare_pages(original: Page, scan: Page) -> Comparison:
-    """Goes by the marks if the original is one of our sheets, and otherwise by the content."""
+def _at_a_likely_size(image: Page, scan: Page, paper: Paper) -> Page:
+    """An image that states a size which no page has is given that of a paper, or of the scan."""
+    inches = _inches(image)
+    if inches <= _LONGEST_PAGE and max(image.dpi) <= _FINEST_DPI:
+        return image
+    scanned = _inches(scan) if _inches(scan) <= _LONGEST_PAGE else paper.height / POINTS_PER_INCH
+    usual = [
+        (abs(known.height / POINTS_PER_INCH - scanned), dpi)
+        for known in PAPERS.values()
+        for dpi in _USUAL_DPI
+        if np.allclose(
+            sorted(image.pixels.shape[:2]), np.multiply(known[1:], dpi / POINTS_PER_INCH), rtol=0.01
+        )
+    ]
+    across = min(usual)[1] if usual else image.dpi[0] * inches / scanned
+    return Page(image.pixels, (across, across * image.dpi[1] / image.dpi[0]))
+
+
+def compare_pages(original: Page, scan: Page, lettering: Sequence[Line] = ()) -> Comparison:
+    """Goes by the marks if the original is one of our sheets, and otherwise by the content.
+
+    `lettering` is the original's text that is left to a printer's own fonts.
+    """
     try:
-        to_pixels = locate(original.grey(), original.dpi).to_pixels
-        alignment = align(original, scan)
+        placed = place(original, fills=True)
+        to_points = np.diag([*np.divide(POINTS_PER_INCH, placed.page.dpi), 1]) @ placed.to_pixels
+        on_sheet = [line.mapped(np.linalg.inv(to_points)) for line in lettering]
+        alignment = align(placed, scan, on_sheet)
     except UnreadableError:
-        return _by_content(original, scan)
-    to_points = np.diag([*np.divide(POINTS_PER_INCH, original.dpi), 1]) @ to_pixels
-    found = compare(alignment, TITLE) + compare(alignment)
-    regions = [replace(one, box=_mapped(one.box, to_points)) for one in found]
-    reason = doubt(alignment)
-    return Comparison(
-        _verdict(alignment, found, reason), reason, regions, "marks", alignment, found
-    )
+        return _by_content(original, scan, lettering)
+    found = [one for part in compare_each(alignment, [TITLE, alignment.content]) for one in part]
+    comparison = _weighed(alignment, found, "marks")
+    regions = [replace(one, box=_mapped(one.box, to_points)) for one in comparison.regions]
+    return replace(comparison, regions=regions)
 
 
-def _by_content(original: Page, scan: Page) -> Comparison:
+def _by_content(original: Page, scan: Page, lettering: Sequence[Line]) -> Comparison:
     try:
-        alignment = align_unmarked(original, scan)
+        alignment = align_unmarked(original, scan, lettering)
     except UnreadableError as error:
         return _mirrored(original, scan) or Comparison("inconclusive", str(error))
-    found, reason = compare(alignment), doubt(alignment)
-    return Comparison(
-        _verdict(alignment, found, reason), reason, found, "content", alignment, found
-    )
+    return _weighed(alignment, compare(alignment), "content")
+
+
+def _weighed(alignment: Alignment, found: list[Difference], aligned_by: AlignedBy) -> Comparison:
+    found = [one for one in found if not alignment.scanned.shaded(one.box)]
+    reason = doubt(alignment)
+    if alignment.thresholded and any(one.kind in _THINNED for one in found):
+        # A threshold thins strokes, and one that adapts to the light hollows broad ones.
+        found, reason = [one for one in found if one.kind not in _THINNED], reason or WEIGHT
+    verdict = _verdict(alignment, found, reason)
+    return Comparison(verdict, reason, found, aligned_by, alignment, notes_on(alignment), found)
 
 
 def _mirrored(original: Page, scan: Page) -> Comparison | None:
@@ -115,15 +158,17 @@ def _inches(page: Page) -> float:
     return float(np.divide(page.pixels.shape[1::-1], page.dpi).max())
 
 
-def _postscript_page(path: Path, number: int, paper: Paper) -> Page:
+def _postscript_page(path: Path, number: int, paper: Paper) -> tuple[Page, Sequence[Line]]:
     from inkproof.harness.printers import emulate, printer_model
     from inkproof.lab.printing.file_jobs import read_job
+    from inkproof.lab.reading.lettering import lettering_on_paper
 
     model = printer_model(_POSTSCRIPT_PRINTER)
-    emulation = emulate(read_job(path), model, paper, (ASSUMED_DPI, ASSUMED_DPI))
+    job = read_job(path)
+    emulation = emulate(job, model, paper, (ASSUMED_DPI, ASSUMED_DPI))
     count = len(emulation.pages)
     if number <= count:
-        return emulation.pages[number - 1]
+        return emulation.pages[number - 1], lettering_on_paper(job, model, paper, number - 1)
     if emulation.error:
         raise InputError(f"{path} fails before page {number}: {emulation.error}")
     raise InputError(f"{path} has {count} page{'s' * (count != 1)}, so no page {number}")

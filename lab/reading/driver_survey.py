@@ -10,8 +10,10 @@ from inkproof.fixtures.colour import NO_GREY
 from inkproof.fixtures.probe import Probe, Target
 from inkproof.harness.drivers import DRIVERS
 from inkproof.harness.errors import BenchError
-from inkproof.harness.judge.code import read_code
+from inkproof.harness.judge.code import named
+from inkproof.harness.judge.doubts import SHADOW
 from inkproof.harness.judge.ink import InkMap, ink_map
+from inkproof.harness.judge.marks import SHEET
 from inkproof.harness.judge.outcomes import outcome_seen
 from inkproof.harness.page import Page
 from inkproof.harness.quickdraw import Kind
@@ -100,9 +102,9 @@ class Identity:
 def identify(pages: Iterable[Page]) -> Identity:
     """Pages that are not the survey are passed over. Several scans of it must agree."""
     readings = [
-        (code, _read(ink_map(page), code))
-        for page in pages
-        if (code := read_code(page)) in (survey.CODE, _FIRST_CODE)
+        (code, _read(ink_map(placed), code))
+        for code, placed in map(named, pages)
+        if code in (survey.CODE, _FIRST_CODE)
     ]
     if not readings:
         raise BenchError(
@@ -125,6 +127,8 @@ def identify(pages: Iterable[Page]) -> Identity:
 
 
 def _read(sheet: InkMap, code: str | None) -> dict[str, str | None]:
+    if sheet.shaded(SHEET):
+        raise BenchError(SHADOW)
     key: Key = {c.probe.name: (c.corner, c.probe.outcomes) for c in survey.layout().cells}
     if code == _FIRST_CODE:
         key = read_key(Path(__file__).with_name("survey-1.json").read_bytes())

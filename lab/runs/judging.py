@@ -1,30 +1,41 @@
 """Judges a scanned sheet, and adds what was found to its run."""
 
-import os
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from io import BytesIO
 from typing import NamedTuple
 
 from PIL import Image
 
-from inkproof.harness.geometry import Box, paper_named
+from inkproof.harness.geometry import Box, Paper, paper_named
 from inkproof.harness.judge.align import Alignment, align
-from inkproof.harness.judge.compare import Difference, compare
-from inkproof.harness.judge.doubts import doubt
+from inkproof.harness.judge.compare import Difference, Kind, compare, compare_each
+from inkproof.harness.judge.cores import CORES
+from inkproof.harness.judge.doubts import FILLED, SHADOW, WEIGHT, doubt, flaw, misleading
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.health import Sign, check_health
-from inkproof.harness.judge.ink import ink_map
+from inkproof.harness.judge.ink import InkMap, ink_map
+from inkproof.harness.judge.lettering.lines import Line
+from inkproof.harness.judge.marks import CONTENT
+from inkproof.harness.judge.notes import notes_on
 from inkproof.harness.judge.overlay import difference_image
+from inkproof.harness.judge.register import Registration, place
 from inkproof.harness.page import Page
 from inkproof.harness.printers import PrinterModel, emulate, printer_model
+from inkproof.lab.reading.lettering import lettering_on_paper, lettering_on_sheet
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import Key, read_key
 from inkproof.lab.runs.against_model import hold_to_model
 from inkproof.lab.runs.verdicts import judge_probe
 
-JUDGES = os.cpu_count() or 1  # threads; OpenCV, NumPy and Ghostscript all work outside the GIL
+JUDGES = CORES
 
+# Points at a cell's foot into which the rule of the cell below may spread.
+_CLEAR_OF_RULE = 2
+# How much further than the ink's spread explains a healthy printer's tone curve may take a grey.
+_TONE_CURVES = 0.08
+_WEIGHTS = (Kind.WIDER, Kind.NARROWER, Kind.DARKER, Kind.LIGHTER)
 _VIEW_DPI = 144
 _VIEW_QUALITY = 80
 
@@ -38,6 +49,13 @@ class SheetRef(NamedTuple):
     sheet: record.Sheet
 
 
+class Printing(NamedTuple):
+    """What the job and the model tell the judge, beyond the expected page."""
+
+    lettering: Sequence[Line] = ()
+    has_head: bool = True
+
+
 @dataclass
 class Findings:
     """What one scan shows: a judgement for each of the sheet's results, in their order."""
@@ -47,6 +65,17 @@ class Findings:
     alignment: Alignment | None = None
     differences: list[Difference] = field(default_factory=list)
     health: list[Sign] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str | None] = field(default_factory=list)
+    """For each result, why the scan cannot be trusted there."""
+
+    @property
+    def ailment(self) -> str | None:
+        """What is wrong with the printer or the scan that could fail a sound probe."""
+        problems = [sign.problem for sign in self.health if sign.spoils]
+        return next(
+            filter(None, [*problems, flaw(self.alignment) if self.alignment else None]), None
+        )
 
 
 def sheets_of(folder: RunFolder) -> dict[str, SheetRef]:
@@ -64,49 +93,124 @@ def model_of(folder: RunFolder, unit: record.Unit) -> PrinterModel:
 
 def expected_page(ref: SheetRef) -> Page | None:
     """What our emulator makes of the stored job. None if the job dies before this sheet."""
-    folder, unit, job, sheet = ref
+    folder, unit, job, _ = ref
     if job.file is None:
         return None
     done = emulate(folder.read(job.file), model_of(folder, unit), paper_named(unit.paper))
     # In a flood of pages, the one with this sheet's number is not this sheet.
     pages = [] if done.error and done.error.name == "pagelimit" else done.pages
-    number = [other.code for other in job.sheets].index(sheet.code)
+    number = _page_number(ref)
     return pages[number] if number < len(pages) else None
 
 
-def examine(results: list[record.Result], key: Key, expected: Page | None, scan: Page) -> Findings:
+def printing_of(job: bytes, model: PrinterModel, paper: Paper, number: int) -> Printing:
+    return Printing(lettering_on_sheet(job, model, paper, number), not model.postscript)
+
+
+def stored_printing(ref: SheetRef) -> Printing:
+    folder, unit, job, _ = ref
+    if job.file is None:
+        return Printing()
+    model, paper = model_of(folder, unit), paper_named(unit.paper)
+    return printing_of(folder.read(job.file), model, paper, _page_number(ref))
+
+
+def stored_lettering(ref: SheetRef) -> list[Line]:
+    """For a page without marks, in points from the paper's corner."""
+    folder, unit, job, _ = ref
+    if job.file is None:
+        return []
+    model, paper = model_of(folder, unit), paper_named(unit.paper)
+    return lettering_on_paper(folder.read(job.file), model, paper, _page_number(ref))
+
+
+def _page_number(ref: SheetRef) -> int:
+    return [sheet.code for sheet in ref.job.sheets].index(ref.sheet.code)
+
+
+def examine(
+    results: list[record.Result],
+    key: Key,
+    expected: Page | None,
+    scan: Page | Registration,
+    printing: Printing | None = None,
+) -> Findings:
     """Judges a scan without touching any record."""
+    printing = printing or Printing()
     try:
-        alignment = None if expected is None else align(expected, scan)
-        scanned = alignment.scanned if alignment else ink_map(scan)
+        placed = place(scan)
+        if expected is None:
+            return _by_outcomes(results, key, ink_map(placed))
+        alignment = align(expected, placed, printing.lettering)
     except UnreadableError as error:
-        unread = [record.Judgement(verdict="inconclusive", reason=str(error)) for _ in results]
-        return Findings(unread, str(error))
-    differences = compare(alignment) if alignment else []
-    health = check_health(alignment, scan) if alignment else []
-    ailment = next((sign.problem for sign in health if sign.problem and sign.spoils), None)
-    judgements = []
-    for result in results:
-        box, (corner, outcomes) = Box(*result.box), key[result.probe]
-        here = [found for found in differences if not found.box.intersection(box).empty]
-        why = doubt(alignment, box) if alignment else "our emulator prints no such page to compare"
-        judgements.append(
-            judge_probe(result.expected, outcomes, scanned, corner, here, why, ailment)
+        return Findings([_inconclusive(str(error)) for _ in results], str(error))
+    alignment = replace(alignment, same_dots=printing.has_head)
+    health = check_health(alignment, placed, has_head=printing.has_head)
+    findings = Findings([], None, alignment, health=health, notes=notes_on(alignment))
+    boxes = [_drawing(result, key[result.probe][0]) for result in results]
+    for result, box, here in zip(results, boxes, compare_each(alignment, boxes), strict=True):
+        corner, outcomes = key[result.probe]
+        why = _doubt(alignment, box, here)
+        judgement = judge_probe(
+            result.expected, outcomes, alignment.scanned, corner, here, why, findings.ailment
         )
-    return Findings(judgements, None, alignment, differences, health)
+        blind = misleading(alignment, box)
+        findings.judgements.append(_inconclusive(blind) if blind else judgement)
+        findings.doubts.append(why)
+        findings.differences += here
+    return findings
+
+
+def _by_outcomes(results: list[record.Result], key: Key, scanned: InkMap) -> Findings:
+    judgements, why = [], "our emulator prints no such page to compare"
+    for result in results:
+        corner, outcomes = key[result.probe]
+        judgement = judge_probe(result.expected, outcomes, scanned, corner, [], why)
+        judgements.append(_inconclusive(SHADOW) if scanned.shaded(Box(*result.box)) else judgement)
+    return Findings(judgements)
+
+
+def _inconclusive(reason: str) -> record.Judgement:
+    return record.Judgement(verdict="inconclusive", reason=reason)
+
+
+def _drawing(result: record.Result, corner: tuple[float, float]) -> Box:
+    """A probe's cell without its caption. A picture has the whole content, and no caption."""
+    box = Box(*result.box)
+    if box == CONTENT:
+        return box
+    return box._replace(top=max(box.top, corner[1]), bottom=box.bottom - _CLEAR_OF_RULE)
+
+
+def _doubt(alignment: Alignment, box: Box, differences: list[Difference]) -> str | None:
+    why = doubt(alignment, box)
+    # The wedge shows how far greys fill in. That can hide a difference, but it makes none.
+    if why and not (why == FILLED and differences and alignment.tones):
+        return why
+    if differences and alignment.thresholded and all(one.kind in _WEIGHTS for one in differences):
+        return WEIGHT
+    if differences and not alignment.tones:
+        lenient = replace(alignment, tone_doubt=_TONE_CURVES)
+        if not compare(lenient, box):
+            return "a grey is a little out, and the sheet has no wedge to show the printer's own"
+    return None
 
 
 def judge_scan(
-    ref: SheetRef, scan: Page, file: bytes, ending: str, kind: record.ScanKind, source: str = ""
+    ref: SheetRef,
+    scan: Page | Registration,
+    file: bytes,
+    ending: str,
+    kind: record.ScanKind,
+    source: str = "",
 ) -> None:
     """`file` is the scan as it is to be kept, and `ending` that file's."""
     folder, unit, _, sheet = ref
     stem = f"{sheet.code}-{len(sheet.scans) + 1}"
     kept = record.Scan(kind=kind, file=folder.add(f"scans/{stem}{ending}", file), source=source)
-    findings = examine(
-        sheet.results, read_key(folder.read(sheet.outcomes)), expected_page(ref), scan
-    )
-    kept.problem = findings.problem
+    key = read_key(folder.read(sheet.outcomes))
+    findings = examine(sheet.results, key, expected_page(ref), scan, stored_printing(ref))
+    kept.problem, kept.notes = findings.problem, findings.notes
     kept.health = [
         record.Health(name=sign.name, value=sign.value, unit=sign.unit, problem=sign.problem)
         for sign in findings.health

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from inkproof.harness.errors import InputError
-from inkproof.harness.judge.code import read_code
+from inkproof.harness.judge.code import named
 from inkproof.harness.page import Page
 from inkproof.harness.scan.files import load_scans
 from inkproof.lab.records.folder import RunFolder, find_runs, open_run, read_run
@@ -76,7 +76,7 @@ def judge_pile(
     *,
     uncoded: Callable[[], Iterable[SheetRef]] = tuple,
     unwanted: str = "is of no run here",
-    load: Load = lambda path: (load_scans(path), False),
+    load: Load = lambda path: (load_scans(path, reduced=True), False),
 ) -> Sorted:
     """Judges on every core. A file is read only when a judge is free, which bounds the memory.
 
@@ -135,7 +135,7 @@ class _Sorter:
                         yield page, f"{path.name}, page {number}", None, kind
 
     def judge(self, page: Page, source: str, file: Path | None, kind: ScanKind) -> None:
-        code = read_code(page)
+        code, placed = named(page)
         with self._finding:
             ref = self._find(code) if code else None
             turn = self._turns.setdefault(code or "", threading.Lock())
@@ -149,5 +149,5 @@ class _Sorter:
                 (file.read_bytes(), file.suffix.lower()) if file else (encoded(page, "PNG"), ".png")
             )
             with turn:  # two scans of one sheet are numbered one after the other
-                judge_scan(ref, page, data, ending, kind, source)
+                judge_scan(ref, placed, data, ending, kind, source)
             self.pile.judged.append(ref.sheet.code)

@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from inkproof.harness.errors import BenchError
-from inkproof.harness.judge.code import read_code
+from inkproof.harness.judge.code import named
 from inkproof.harness.page import Page
 from inkproof.harness.scan.folder import WatchedFolder
 from inkproof.harness.scan.sane import SaneScanner, scanned_sheets
@@ -35,8 +35,9 @@ def scan_simulated(ref: SheetRef, paper: Page, scanner: ScannerEntry) -> None:
     file = encoded(simulated, "JPEG")
     # What is judged must be what is kept, so the scan is read back.
     scan = Page(np.asarray(Image.open(BytesIO(file))), simulated.dpi)
-    named = sheets_of(ref.folder).get(read_code(scan) or "", ref)
-    judge_scan(named, scan, file, ".jpg", "simulated", f"seed {scanner.seed}")
+    code, placed = named(scan)
+    sheet = sheets_of(ref.folder).get(code or "", ref)
+    judge_scan(sheet, placed, file, ".jpg", "simulated", f"seed {scanner.seed}")
 
 
 def collect(folder: RunFolder, scanner: ScannerEntry, attendant: Attendant) -> None:

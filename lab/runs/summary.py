@@ -54,6 +54,8 @@ def summary_lines(folder: RunFolder) -> Iterator[str]:
         for problem in dict.fromkeys(sign.problem for sign in unit.health().values()):
             if problem:
                 yield f"  printer's health: {problem}"
+        for note, codes in unit.sheet_notes().items():
+            yield f"  note on {', '.join(codes)}: {note}"
         for result in unit.results():
             if result.status in ("differs", "inconclusive") or result.override:
                 yield f"  {result.status}: {result.probe}: {reason_of(unit, result)}"
@@ -90,6 +92,7 @@ def summary_json(folder: RunFolder) -> dict[str, object]:
                 "health": [sign.model_dump() for sign in unit.health().values()],
                 "retries": unit.retries(),
                 "unconfirmed": unit.unconfirmed(),
+                "notes": unit.sheet_notes(),
                 "totals": unit.totals(),
                 "missing": [sheet.code for sheet in unit.sheets() if sheet.awaited],
                 "probes": [_result_json(unit, result) for result in unit.results()],

@@ -17,7 +17,7 @@ from inkproof.harness.scan.simulator import simulate_scan
 from inkproof.lab.bench.file import ScannerEntry
 from inkproof.lab.reading.any_page import Comparison, compare_pages
 from inkproof.lab.records import format as record
-from inkproof.lab.runs.judging import SheetRef, encoded, expected_page, model_of
+from inkproof.lab.runs.judging import SheetRef, encoded, expected_page, model_of, stored_lettering
 
 _MOST_NAMED = 3
 _LETTER_ROOM = 1.2  # points
@@ -33,7 +33,7 @@ def compared(ref: SheetRef, scan: Page, drawn: Page | None = None) -> Comparison
     folder, unit, job, sheet = ref
     if job.file is None or (drawn := drawn or expected_page(ref)) is None:
         return Comparison("inconclusive", "our emulator prints no such page to compare")
-    comparison = compare_pages(drawn, scan)
+    comparison = compare_pages(drawn, scan, stored_lettering(ref))
     if comparison.verdict == "match" or not comparison.alignment:
         return comparison
     model, number = model_of(folder, unit), job.sheets.index(sheet)
@@ -116,6 +116,7 @@ def keep(
     stem, reason = f"{sheet.code}-{len(sheet.scans) + 1}", reason_for(comparison)
     scan = record.Scan(kind=kind, file=folder.add(f"scans/{stem}{ending}", file), source=source)
     scan.problem = None if comparison.aligned_by else reason
+    scan.notes = comparison.notes
     regions = [
         record.Region(box=tuple(np.round(one.box, 1).tolist()), kind=str(one.kind))
         for one in comparison.regions

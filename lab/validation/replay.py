@@ -204,7 +204,9 @@ class _Replay:
         model, paper = model_of(ref.folder, ref.unit), paper_named(ref.unit.paper)
         dpi = self.dpi or true_dpi(page, paper, model.imageable(paper).width) or page.dpi
         drawn = Page(page.pixels if ref.unit.colour else page.grey(), dpi)
-        comparison = compared(ref, load_scans(ref.folder.checked(scan.file))[0], drawn)
+        comparison = compared(
+            ref, load_scans(ref.folder.checked(scan.file), reduced=True)[0], drawn
+        )
         score = Score.of(ref, ref.sheet.results[0], comparison.verdict, reason_for(comparison))
         if self.pictures and score.verdict == "differs" and (picture := comparison.picture()):
             picture.save(path := self.pictures / f"{ref.sheet.code}-1.png")
@@ -220,7 +222,7 @@ class _Replay:
         key = read_key(ref.folder.read(ref.sheet.outcomes))
         pictured = {name for name, (_, ways) in key.items() if all(map(is_pictured, ways.values()))}
         exact = [Box(*result.box) for result in ref.sheet.results if result.probe in pictured]
-        scanned = load_scans(ref.folder.checked(scan.file))[0]
+        scanned = load_scans(ref.folder.checked(scan.file), reduced=True)[0]
         fitter = Fitter(model, paper, self.dpi if self.command else None)
         return fitter.fit(page, own, scanned, exact)
 

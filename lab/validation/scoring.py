@@ -11,7 +11,6 @@ from pathlib import Path
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Box
 from inkproof.harness.judge.align import Alignment
-from inkproof.harness.judge.doubts import doubt
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.ink import ink_map
 from inkproof.harness.judge.outcomes import Outcome, outcome_seen, take
@@ -20,7 +19,7 @@ from inkproof.harness.page import Page
 from inkproof.harness.scan.files import load_scans
 from inkproof.lab.records.format import Judgement, Result, Scan, Sheet, Status
 from inkproof.lab.records.outcomes import read_key
-from inkproof.lab.runs.judging import Findings, SheetRef, examine
+from inkproof.lab.runs.judging import Findings, SheetRef, examine, stored_printing
 
 Ruling = tuple[Status, str]
 
@@ -54,15 +53,17 @@ def score_page(ref: SheetRef, scan: Scan, page: Page, pictures: Path | None) -> 
     key = read_key(ref.folder.read(ref.sheet.outcomes))
     if any(result.probe not in key for result in results):
         raise InputError(f"{ref.sheet.outcomes} does not describe the probes of its sheet")
-    findings = examine(results, key, page, load_scans(ref.folder.checked(scan.file))[0])
+    paper = load_scans(ref.folder.checked(scan.file), reduced=True)[0]
+    findings = examine(results, key, page, paper, stored_printing(ref))
     alignment = findings.alignment
     if alignment is None:
         ruling = _unaligned(page, findings)
         return [Score.of(ref, result, *ruling) for result in results]
-    ailment = next((sign.problem for sign in findings.health if sign.problem and sign.spoils), None)
     scores = []
-    for number, (result, seen) in enumerate(zip(results, findings.judgements, strict=True), 1):
-        score = Score.of(ref, result, *_rule(result, seen, *key[result.probe], alignment, ailment))
+    found = zip(results, findings.judgements, findings.doubts, strict=True)
+    for number, (result, seen, doubt) in enumerate(found, 1):
+        ruling = _rule(result, seen, *key[result.probe], alignment, doubt, findings.ailment)
+        score = Score.of(ref, result, *ruling)
         if pictures and score.verdict == "differs":
             path = pictures / f"{ref.sheet.code}-{number}.png"
             difference_image(alignment, findings.differences, Box(*result.box)).save(path)
@@ -85,6 +86,7 @@ def _rule(
     corner: tuple[float, float],
     outcomes: Mapping[str, Outcome],
     alignment: Alignment,
+    doubt: str | None,
     ailment: str | None,
 ) -> Ruling:
     if (override := result.override) and override.verdict == "inconclusive":
@@ -92,8 +94,8 @@ def _rule(
     drawn = outcome_seen(outcomes, alignment.expected, corner)
     if drawn and paper.outcome and drawn != paper.outcome:
         return "differs", f"the emulator draws {drawn!r}, and the paper shows {paper.outcome!r}"
-    if why := doubt(alignment, Box(*result.box)):
-        return "inconclusive", why
+    if doubt:
+        return "inconclusive", doubt
     faults = []
     if paper.outcome:
         for measure in outcomes[paper.outcome].signs + outcomes[paper.outcome].measures:

@@ -11,6 +11,7 @@ from inkproof.harness.judge.align import align
 from inkproof.harness.judge.health import check_health
 from inkproof.harness.page import Page
 from inkproof.harness.printers import emulate, encode, printer_model
+from inkproof.harness.scan.mishaps import photographed
 from inkproof.harness.scan.simulator import TYPICAL, ScanSettings, simulate_scan
 from inkproof.lab.records.format import Result
 from inkproof.lab.runs.judging import examine
@@ -102,6 +103,22 @@ def test_scale_and_margins():
         signs[name].value for name in ("scale across", "scale down", "left margin", "top margin")
     ]
     assert values == pytest.approx([100, 94, 18, 36 * 0.94], abs=1)
+
+
+def test_a_camera_is_not_blamed_on_the_printer():
+    paper = printed("stylewriter-ii", dead_pin)
+    scan = photographed(paper, 1)
+    signs = {one.name: one for one in check_health(align(printed("stylewriter-ii"), scan), scan)}
+    assert ailing(signs) == ["dead pins"]
+    assert not signs.keys() & {"shear", "scale across", "scale down", "darkness", "left margin"}
+
+
+@pytest.mark.parametrize("ail", [stuck_pin, two_way])
+def test_a_printer_without_a_head_has_no_signs_of_one(ail):
+    scan = simulate_scan(printed("stylewriter-ii", ail), 4)
+    signs = check_health(align(printed("stylewriter-ii"), scan), scan, has_head=False)
+    assert [sign.name for sign in signs if sign.problem or "pin" in sign.name] == []
+    assert {"banding", "darkness", "scale across"} <= {sign.name for sign in signs}
 
 
 def test_a_tired_printer_gets_no_probe_called_wrong():

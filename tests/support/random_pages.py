@@ -131,10 +131,10 @@ class Cell(NamedTuple):
     seed: float
 
 
-def compose(seed, *, colour=False):
+def compose(seed, *, colour=False, kinds=FAULTS):
     """Each kind of drawing twice, in random places. One of each pair has its fault planted."""
     rng = random.Random(seed)
-    names = [name for name in FAULTS if colour or name != "wrong colour"]
+    names = [name for name in kinds if colour or name != "wrong colour"]
     places = rng.sample(range(24), 2 * len(names))
     corners = [(CONTENT.left + 132 * (n % 4), CONTENT.top + 104 * (n // 4)) for n in places]
     return [

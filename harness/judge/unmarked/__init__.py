@@ -1,5 +1,7 @@
 """Lays a scan over a page that has none of a sheet's marks, going by the content alone."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
@@ -9,9 +11,14 @@ from threadpoolctl import threadpool_limits
 from inkproof.harness.geometry import POINTS_PER_INCH
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.align import PLAY, Alignment, require_resolution, with_fat_dots
-from inkproof.harness.judge.ink import InkMap, as_pixels
-from inkproof.harness.judge.planes import Mask, Plane
+from inkproof.harness.judge.cores import both
+from inkproof.harness.judge.ink import InkMap, as_ink, as_pixels
+from inkproof.harness.judge.lettering.lines import Line
+from inkproof.harness.judge.levels import mottle
+from inkproof.harness.judge.light import SQUARE
+from inkproof.harness.judge.planes import Mask
 from inkproof.harness.judge.register import PER_POINT, is_bilevel
+from inkproof.harness.judge.streaks import wipe_streaks
 from inkproof.harness.judge.unmarked import levels
 from inkproof.harness.judge.unmarked.search import find_page
 from inkproof.harness.judge.unmarked.surround import not_paper
@@ -26,7 +33,7 @@ _PLAY_PER_STRAY = 4
 _GLARE = 0.2
 
 
-def align_unmarked(expected: Page, scan: Page) -> Alignment:
+def align_unmarked(expected: Page, scan: Page, lettering: Sequence[Line] = ()) -> Alignment:
     """Points count from the expected page's corner. UnreadableError says what to do."""
     wanted, bilevel = _as_drawn(expected), is_bilevel(scan.pixels)
     scan = _with_square_pixels(scan)
@@ -35,43 +42,53 @@ def align_unmarked(expected: Page, scan: Page) -> Alignment:
         warp, stray, flat, leap = find_page(wanted, scan)
     resolution = 1 / float(warp.per_point.min())
     require_resolution(resolution)
-    ink, colour, seen = _read(wanted, scan, warp)
-    edges = levels.edges(wanted.ink, ink)
-    mottle = levels.mottle(wanted.ink, ink) if flat else _GLARE
-    softness = edges.scanned_softness
+    seen = _seen(scan, warp)
+    pixels, reader = both(lambda: _upright(scan, warp), lambda: levels.Levels(wanted, seen))
+    scanned = _read(wanted, Page(pixels, scan.dpi), reader, seen, flat)
+    del pixels
+    streaks = wipe_streaks(scanned.ink, reader.bare)
+    edges = levels.edges(wanted.ink, scanned.ink)
     fat = with_fat_dots(expected, edges.growth)
     return Alignment(
         replace(wanted, softness=edges.expected_softness),
-        InkMap(ink, PER_POINT, edges.growth, resolution, colour, softness, mottle, bilevel),
+        replace(
+            scanned,
+            spread=edges.growth,
+            resolution=resolution,
+            softness=edges.scanned_softness,
+            mottle=mottle(wanted.points, scanned.points) if flat else _GLARE,
+            bilevel=bilevel,
+        ),
         content=wanted.box,
         play=max(PLAY, _PLAY_PER_STRAY * stray),
         unseen=~seen,
         flat=flat,
         leap=leap,
         fattened=_on_grid(fat) if fat else None,
+        lettering=lettering,
+        streaks=streaks,
     )
 
 
-def _read(wanted: InkMap, scan: Page, warp: Warp) -> tuple[Plane, Pixels | None, Mask]:
-    """The scan's ink, its colour, and what it shows. Off the paper it is given as expected."""
-    pixels, seen = _upright(scan, warp)
-    reader = levels.Levels(wanted.ink, seen)
-    ink = reader.ink(Page(pixels, scan.dpi).grey())
-    foreign = not_paper(planes.shrink(wanted.ink, PER_POINT), planes.shrink(ink, PER_POINT), seen)
-    foreign = foreign.repeat(PER_POINT, axis=0).repeat(PER_POINT, axis=1)
+def _read(wanted: InkMap, upright: Page, reader: levels.Levels, seen: Mask, flat: bool) -> InkMap:
+    """The scan's ink and colour. Off the paper it is given as expected."""
+    ink, grain, light = reader.ink(upright.grey())
+    foreign = not_paper(wanted.points, planes.shrink(ink, PER_POINT), seen, flat)
+    foreign = planes.enlarged(foreign, PER_POINT)
     np.copyto(ink, wanted.ink, where=foreign)
-    if not scan.colour:
-        return ink, None, seen
-    for channel in range(3):
-        pixels[..., channel] = as_pixels(reader.ink(pixels[..., channel], wanted.colour is None))
-    np.copyto(pixels, 255 if wanted.colour is None else wanted.colour, where=foreign[..., None])
-    return ink, pixels, seen
+    colour = upright.pixels if upright.colour else None
+    if colour is not None:
+        for number in range(3):
+            channel = np.asarray(cv2.extractChannel(colour, number), np.uint8)
+            channel = as_pixels(reader.ink(channel, wanted.colour is None)[0])
+            cv2.insertChannel(channel, colour, number)
+        np.copyto(colour, 255 if wanted.colour is None else wanted.colour, where=foreign[..., None])
+    return InkMap(ink, PER_POINT, 0, 0, colour, grain=grain, light=light)
 
 
 def _as_drawn(page: Page) -> InkMap:
     pixels = _on_grid(page)
-    ink = (~Page(pixels, page.dpi).grey()).astype(np.float32)
-    ink /= 255
+    ink = as_ink(Page(pixels, page.dpi).grey())
     colour = pixels if page.colour else None
     return InkMap(
         ink, PER_POINT, 0, POINTS_PER_INCH / min(page.dpi), colour, bilevel=is_bilevel(page.pixels)
@@ -79,10 +96,10 @@ def _as_drawn(page: Page) -> InkMap:
 
 
 def _on_grid(page: Page) -> Pixels:
-    """The page on the judge's grid, with paper added to make its sides whole and even."""
+    """The page on the judge's grid, with paper added to make its sides whole squares."""
     size = np.divide(page.pixels.shape[1::-1], page.dpi) * POINTS_PER_INCH * PER_POINT
     pixels = planes.resized(page.pixels, *size)
-    down, across = (-side % (2 * PER_POINT) for side in pixels.shape[:2])
+    down, across = (-side % (SQUARE * PER_POINT) for side in pixels.shape[:2])
     return np.asarray(
         cv2.copyMakeBorder(pixels, 0, down, 0, across, cv2.BORDER_CONSTANT, value=(255,) * 3),
         np.uint8,
@@ -97,8 +114,8 @@ def _with_square_pixels(scan: Page) -> Page:
     return Page(planes.resized(scan.pixels, *size), (dpi, dpi))
 
 
-def _upright(scan: Page, warp: Warp) -> tuple[Pixels, Mask]:
-    """The scan over the page, and at one pixel a point, how much of the page it shows."""
+def _upright(scan: Page, warp: Warp) -> Pixels:
+    """The scan over the page."""
     pixels = scan.pixels
     rows, columns = pixels.shape[:2]
     zoom = PER_POINT / float(warp.per_point.min())
@@ -106,5 +123,11 @@ def _upright(scan: Page, warp: Warp) -> tuple[Pixels, Mask]:
     if zoom < 0.92:
         pixels = planes.resized(pixels, columns * zoom, rows * zoom)
         warp = warp.zoomed(pixels.shape[1] / columns, pixels.shape[0] / rows)
-    seen = warp.lay(np.ones(pixels.shape[:2], np.uint8), 1, cv2.BORDER_CONSTANT)
-    return warp.lay(pixels, PER_POINT), seen > 0
+    return warp.lay(pixels, PER_POINT)
+
+
+def _seen(scan: Page, warp: Warp) -> Mask:
+    """At one pixel a point, how much of the page the scan shows."""
+    whole = np.ones([math.ceil(side / PER_POINT) for side in scan.pixels.shape[:2]], np.uint8)
+    down, across = np.divide(whole.shape, scan.pixels.shape[:2])
+    return warp.zoomed(across, down).lay(whole, 1, cv2.BORDER_CONSTANT) > 0

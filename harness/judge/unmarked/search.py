@@ -8,8 +8,9 @@ import numpy as np
 
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.judge import planes
+from inkproof.harness.judge.cores import both
 from inkproof.harness.judge.errors import UnreadableError
-from inkproof.harness.judge.ink import InkMap
+from inkproof.harness.judge.ink import InkMap, as_ink
 from inkproof.harness.judge.locate import Matrix, project
 from inkproof.harness.judge.unmarked import guesses
 from inkproof.harness.judge.unmarked.tiles import Scale, Shifts, Tiles, cut_tiles
@@ -38,6 +39,7 @@ class _Scan:
     """A scan's pixels, reduced as needed, so that sampling them makes no moire."""
 
     def __init__(self, grey: Pixels) -> None:
+        self.grey = grey
         self._halvings = [grey]
 
     def match(self, tiles: Tiles, warp: Warp) -> Shifts:
@@ -49,19 +51,30 @@ class _Scan:
         pixels = self._halvings[halved]
         down, across = np.divide(pixels.shape, self._halvings[0].shape)
         laid = warp.zoomed(across, down).lay(pixels, tiles.scale.per_point)
-        return tiles.match((~laid).astype(np.float32) / np.float32(255))
+        return tiles.match(as_ink(laid))
 
 
 def find_page(expected: InkMap, scan: Page) -> Fit:
     """The scan's pixels must be about square. Raises UnreadableError if the page is not in it."""
-    page, grey = expected.box, scan.grey()
-    coarse, middle, fine = (
-        cut_tiles(planes.shrink(expected.ink, round(expected.per_point / scale.per_point)), scale)
-        for scale in (_COARSE, _MIDDLE, _FINE)
-    )
-    if not (coarse.corners and middle.corners and fine.corners):
+    seen = _Scan(scan.grey())
+    rough, fine = both(lambda: _roughly(expected, scan, seen), lambda: _tiles(expected, _FINE))
+    return _followed(seen, rough[0], fine, rough[1])
+
+
+def _tiles(expected: InkMap, scale: Scale) -> Tiles:
+    if scale.per_point > 1:
+        ink = planes.shrink(expected.ink, round(expected.per_point / scale.per_point))
+    else:
+        ink = planes.shrink(expected.points, round(1 / scale.per_point))
+    if not (tiles := cut_tiles(ink, scale)).corners:
         raise UnreadableError("the expected page is blank or too small, so nothing can be aligned")
-    seen = _Scan(grey)
+    return tiles
+
+
+def _roughly(expected: InkMap, scan: Page, seen: _Scan) -> tuple[Tiles, Warp]:
+    """The page's place to about a point, and the tiles that gave it."""
+    page, grey = expected.box, seen.grey
+    coarse, middle = _tiles(expected, _COARSE), _tiles(expected, _MIDDLE)
 
     def best_of(rough: Iterable[Matrix]) -> tuple[float, Warp]:
         return _best(seen, coarse, middle, [Warp(page, guess) for guess in rough])
@@ -70,7 +83,9 @@ def find_page(expected: InkMap, scan: Page) -> Fit:
     if best[0] < _CONVINCING:
         left, top, width, height = cv2.boundingRect((middle.ink > 0.05).view(np.uint8))
         inked = Box(left, top, left + width, top + height).inset(1, 1)
-        by_features = guesses.by_features(fine.ink, _FINE.per_point, inked, grey)
+        by_features = guesses.by_features(
+            planes.blur(planes.shrink(expected.ink, 2), 1), 2, inked, grey
+        )
         other = best_of([*by_features, *guesses.by_outline(inked, grey)])
         best = max(best, other, key=lambda scored: scored[0] + 0.01 * (scored is best))
     if best[0] < _LEAST_LIKENESS:
@@ -78,7 +93,7 @@ def find_page(expected: InkMap, scan: Page) -> Fit:
             "the expected page was not found in the scan; "
             "check that it is the same page, whole and printed side down"
         )
-    return _followed(seen, middle, fine, best[1])
+    return middle, best[1]
 
 
 def _likely_scale(page: Box, scan: Page) -> float:

@@ -8,17 +8,20 @@ from inkproof.harness.judge.planes import Mask, Plane
 
 # Lengths are in points. No printer marks the rim, and the paper's true edge may lie anywhere in it.
 _RIM = 9
+# The edge of curled paper lies further from where the print would have it.
+_CURLED_RIM = 24
 # How far in a lid, a shadow or a tractor strip may reach.
 _MARGIN = 54
 # From a sprocket hole to a ring binder's.
 _HOLE = (9, 24)
 
 
-def not_paper(expected: Plane, scanned: Plane, seen: Mask) -> Mask:
+def not_paper(expected: Plane, scanned: Plane, seen: Mask, flat: bool) -> Mask:
     """Where the scan's darkness is not ink. All have one pixel a point."""
     bare = planes.highest(expected, 3) < 0.02
     outside = np.pad(~seen, 1, constant_values=True)
-    edge, rim, margin = (planes.widen(outside, reach)[1:-1, 1:-1] for reach in (3, _RIM, _MARGIN))
+    reaches = 3, _RIM if flat else _CURLED_RIM, _MARGIN
+    edge, rim, margin = (planes.widen(outside, reach)[1:-1, 1:-1] for reach in reaches)
     dark = planes.widen(scanned > 0.04, 1) & bare
     _, labelled, stats, _ = cv2.connectedComponentsWithStats(dark.view(np.uint8))
     labels = np.asarray(labelled, np.int32)

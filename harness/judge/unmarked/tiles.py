@@ -67,7 +67,7 @@ class Tiles:
             tile = self.ink[top : top + side, left : left + side]
             around = wide[top : top + span, left : left + span]
             scores = np.asarray(cv2.matchTemplate(around, tile, cv2.TM_CCOEFF_NORMED), np.float32)
-            peaks.append(_peak(scores - homing))
+            peaks.append(planes.peak(scores - homing))
         found = np.array(peaks).reshape(-1, 3)
         return Shifts(self.places, (found[:, :2] - reach) / per_point, found[:, 2], self.grip)
 
@@ -87,8 +87,9 @@ def cut_tiles(ink: Plane, scale: Scale) -> Tiles:
         part = planes.shrink(plane[:rows, :columns].astype(np.float32, copy=False), half)
         return np.asarray((part[1:, 1:] + part[1:, :-1] + part[:-1, 1:] + part[:-1, :-1]) / 4)
 
-    xx, xy, yy = tile_means(across * across), tile_means(across * down), tile_means(down * down)
-    detail, energy = xx + yy, across * across + down * down
+    xy = tile_means(across * down)
+    xx, yy = tile_means(np.square(across, out=across)), tile_means(np.square(down, out=down))
+    detail, energy = xx + yy, np.add(across, down, out=across)
     chosen = detail > max(_LEAST_DETAIL, 0.02 * float(np.percentile(detail, 99)))
     if chosen[::2, ::2].sum() > _FEW:
         chosen[1::2] = chosen[:, 1::2] = False
@@ -103,16 +104,3 @@ def _grip(tensors: Plane) -> Points:
     # The steps of a slanting line give it a little false grip along itself.
     shares = np.clip(3 * strengths / strengths[:, 1:] - 0.15, 0, 1)
     return np.asarray(np.sqrt(shares)[:, :, None] * directions.transpose(0, 2, 1))
-
-
-def _peak(scores: Plane) -> tuple[float, float, float]:
-    """The column and row of the highest score, to a part of a pixel, and that score."""
-    _, best, _, (column, row) = cv2.minMaxLoc(scores)
-    return _summit(scores[row], column), _summit(scores[:, column], row), best
-
-
-def _summit(scores: Plane, index: int) -> float:
-    if not 0 < index < len(scores) - 1:
-        return index
-    before, at, after = scores[index - 1 : index + 2].tolist()
-    return index + float(0.5 * (after - before) / max(2 * at - before - after, 1e-9))

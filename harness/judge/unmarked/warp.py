@@ -84,13 +84,7 @@ class Warp:
         mesh = (project(self.to_pixels, nodes) - 0.5).astype(np.float32)
         step = round(MESH * per_point)
         columns, rows = (round(side * per_point) for side in self.page[2:])
-        across, down = (
-            planes.stretch(mesh[..., axis].copy(), (len(y) * step, len(x) * step))[
-                step : step + rows, step : step + columns
-            ]
-            for axis in (0, 1)
-        )
-        return np.asarray(cv2.remap(pixels, across, down, cv2.INTER_LINEAR, borderMode=border))
+        return planes.warped(pixels, mesh, step, (rows, columns), border)
 
 
 def placed(warp: Warp, found: Shifts, noise: float, *, perspective: bool) -> Warp:

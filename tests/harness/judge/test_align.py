@@ -111,6 +111,14 @@ def test_lost_furniture_is_named(lost, reason):
         ink_map(simulate_scan(painted(trial_sheet(), lost), 1))
 
 
+@pytest.mark.parametrize("thresholded", [True, False])
+def test_black_and_white_is_known_through_jpeg(thresholded):
+    pixels = upright_scan().pixels
+    pixels = (pixels > 140) * np.uint8(255) if thresholded else pixels
+    jpeg = cv2.imdecode(cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, 75])[1], 0)
+    assert ink_map(Page(jpeg, (300, 300))).bilevel is thresholded
+
+
 def test_a_blank_expected_page_is_blamed():
     with pytest.raises(UnreadableError, match="expected page"):
         align(Page(np.full((792, 612), 255, np.uint8), (72, 72)), upright_scan())

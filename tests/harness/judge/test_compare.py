@@ -7,7 +7,7 @@ import pytest
 from inkproof.harness.geometry import Box
 from inkproof.harness.judge import overlay, planes
 from inkproof.harness.judge.align import align
-from inkproof.harness.judge.compare import compare
+from inkproof.harness.judge.compare import compare, compare_each
 from inkproof.harness.judge.doubts import doubt
 from inkproof.harness.judge.marks import CONTENT
 from inkproof.harness.page import Page
@@ -82,6 +82,60 @@ def test_one_box_is_judged_alone_and_its_fault_placed():
     (found,) = compare(faulty_laser()[0], box)
     assert found.box == pytest.approx(Box(60, 49.5, 64, 50.5).moved(box.left, box.top), abs=1.5)
     assert compare(faulty_laser()[0], Box(600, 0, 700, 100)) == []
+
+
+def test_a_difference_fails_only_the_boxes_that_hold_some_of_it():
+    page = trial_sheet()
+    left, top, right, bottom = cell("mirrored")
+    for bar in (
+        Box(left - 9, top - 9, right - 20, top - 6),
+        Box(left - 9, top - 9, left - 6, bottom),
+    ):
+        page = painted(page, bar, 0)
+    alignment = align(trial_sheet(), simulate_scan(page, 1))
+    around, inside = compare_each(alignment, [cell("text 3% wider"), cell("mirrored")])
+    assert (len(around), inside) == (1, [])
+
+
+@pytest.mark.parametrize("on_paper", [True, False])
+@pytest.mark.parametrize(
+    ("line", "forgiven"),
+    [((90, 30, 118, 30.25), True), ((30, 76, 30.25, 90), True), ((96, 50, 124, 50.25), False)],
+    ids=["level sliver", "upright sliver", "hairline"],
+)
+def test_a_sliver_in_line_with_a_solids_edge_is_rounding(line, forgiven, on_paper):
+    box = cell("solid moved")
+    pages = [trial_sheet(), painted(trial_sheet(), Box(*line).moved(box.left, box.top), 0)]
+    expected, paper = pages if on_paper else pages[::-1]
+    assert (compare(align(expected, simulate_scan(paper, 2)), box) == []) is forgiven
+
+
+@pytest.mark.parametrize("depth", [0.04, -0.04])
+def test_light_that_varies_in_the_middle_of_the_page_is_followed(depth):
+    scan = simulate_scan(trial_sheet(), 5)
+    y, x = np.ogrid[: scan.pixels.shape[0], : scan.pixels.shape[1]]
+    light = 0.95 + depth * np.sin(x / 130) * np.sin(y / 170)
+    uneven = Page((scan.pixels * light).astype(np.uint8), scan.dpi)
+    assert compare(align(trial_sheet(), uneven)) == []
+
+
+def test_a_pale_grey_that_should_not_be_there_is_not_taken_for_light():
+    block = Box(20, 66, 110, 96).moved(*cell("missing word")[:2])
+    alignment = align(trial_sheet(), simulate_scan(painted(trial_sheet(), block, 225), 3))
+    assert failed_cells(compare(alignment)) == {"missing word"}
+    assert doubt(alignment) is None
+
+
+def with_gain(page):
+    return Page((255 * (page.pixels / 255) ** 2.2).astype(np.uint8), page.dpi)
+
+
+def test_the_wedge_shows_a_printers_tone_curve_and_wrong_greys_are_still_found():
+    wrong = {"lighter grey", "darker grey"}
+    scan = simulate_scan(with_gain(trial_sheet("grey", tuple(sorted(wrong)))), 2)
+    assert failed_cells(compare(align(trial_sheet(), scan))) & GREYS == wrong
+    without = simulate_scan(with_gain(trial_sheet("grey", wedge=False)), 2)
+    assert "gradient" in failed_cells(compare(align(trial_sheet(wedge=False), without)))
 
 
 def test_a_wrong_colour_is_found():

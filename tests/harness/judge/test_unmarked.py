@@ -3,6 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from inkproof.harness.geometry import Box
 from inkproof.harness.judge.align import UnreadableError
@@ -10,10 +11,13 @@ from inkproof.harness.judge.compare import compare
 from inkproof.harness.judge.doubts import doubt
 from inkproof.harness.judge.unmarked import align_unmarked
 from inkproof.harness.page import Page
+from inkproof.harness.printers import printer_model
 from inkproof.harness.scan.mishaps import photographed, tinted, with_tractor_strips
-from inkproof.harness.scan.simulator import OFFICE, TYPICAL, WORN, simulate_scan
-from support.random_pages import ORIGIN, compose, postscript, printed
+from inkproof.harness.scan.simulator import GENTLE, OFFICE, TYPICAL, WORN, simulate_scan
+from inkproof.lab.reading.any_page import compare_pages
+from support.random_pages import ORIGIN, compose, drawn_for, postscript, printed
 
+INK_JET = printer_model("stylewriter-ii")
 UPRIGHT = replace(TYPICAL, quarter_turns=0)
 BLACK_LID = replace(TYPICAL, black_lid=True)
 CONDITIONS = {
@@ -113,6 +117,44 @@ def test_printing_outside_the_scan_is_in_doubt_and_not_missing():
     alignment = align_unmarked(original(), scan)
     assert compare(alignment) == []
     assert "outside the scan" in doubt(alignment)
+
+
+def greys(more=""):
+    words = "jumps over the lazy dog and packs my box with five dozen jugs"
+    bars = " ".join(
+        f"{level} setgray 72 {650 - 60 * n} 300 30 rectfill 0 setgray "
+        f"72 {685 - 60 * n} moveto ({n * 37} {words}) show "
+        f"72 {250 - 24 * n} moveto ({words[n:]} {n * 91}) show"
+        for n, level in enumerate((0.9, 0.88, 0.92, 0.7, 0.5, 0.9))
+    )
+    program = f"%!\n/Times-Roman 11 selectfont {bars} {more} showpage\n"
+    return drawn_for(program.encode(), INK_JET)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "advice"),
+    [
+        (lambda image: image.point(lambda level: 255 * (level > 128)), "in grey"),
+        (lambda image: image.point(lambda level: (level - 40) * 1.4).convert("1"), "in grey"),
+        (lambda image: image.point(lambda level: level * 1.3), "clean-up off"),
+    ],
+    ids=["threshold", "dither", "clean-up"],
+)
+def test_greys_that_a_scanner_spoils_are_in_doubt_and_other_faults_are_found(spoil, advice):
+    paper = greys("420 500 moveto (Added) show")
+    scan = simulate_scan(paper, 1, settings=GENTLE)
+    pixels = np.asarray(spoil(Image.fromarray(scan.pixels)).convert("L"))
+    alignment = align_unmarked(greys(), Page(pixels, scan.dpi))
+    assert [round(found.box.left, -1) for found in compare(alignment)] == [420]
+    assert advice in doubt(alignment)
+
+
+def test_a_shadow_puts_a_photograph_in_doubt():
+    photograph = photographed(original(), 7)
+    photograph.pixels[1500:2100, :1400] //= 2
+    comparison = compare_pages(original(), photograph)
+    assert (comparison.verdict, comparison.regions) == ("inconclusive", [])
+    assert "shadow" in comparison.reason
 
 
 def test_a_halftoned_page_matches_itself():

@@ -123,3 +123,15 @@ def test_one_page_is_read_alone(tmp_path, ending):
     assert page.pixels.max() < 10
     with pytest.raises(InputError, match="has 2 pages, so no page 3"):
         load_scans(path, 3)
+
+
+@pytest.mark.parametrize("ending", ["png", "jpg", "tif"])
+def test_a_very_fine_scan_is_reduced_on_request_and_keeps_its_size_and_turn(tmp_path, ending):
+    pixels = np.full((6200, 6400), 255, np.uint8)
+    pixels[:600, :600] = 0
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    Image.fromarray(pixels).save(path := tmp_path / f"fine.{ending}", dpi=(800, 800), exif=exif)
+    (page,) = load_scans(path, reduced=True)
+    assert (page.pixels.shape, page.dpi) == ((3200, 3100), (400, 400))
+    assert (page.pixels[100, -100], page.pixels[100, 100]) == (0, 255)

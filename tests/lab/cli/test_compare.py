@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from PIL import Image
@@ -52,6 +53,28 @@ def test_a_later_page_of_postscript_is_the_original(tmp_path, correct):
     result = run(job, correct[1], "--page", 2)
     assert (result.exit_code, result.stdout) == (0, "match\n")
     assert "has 2 pages, so no page 3" in run(job, correct[1], "--page", 3).stderr
+
+
+@pytest.mark.parametrize(("stated", "rows"), [(20, 3300), (20, 3100), (72, 3300), (9600, 3300)])
+def test_an_original_with_a_silly_resolution_gets_a_likely_size(tmp_path, stated, rows):
+    page, scan = pair(tmp_path, faulty=True)
+    Image.open(page).crop((0, 0, 2550, rows)).save(page, dpi=(stated, stated))
+    (region,) = json.loads(run(page, scan, "--json").stdout)["regions"]
+    # With no known paper's shape, the page is taken to be as long as the scan.
+    scale = 1 if rows == 3300 else max(Image.open(scan).size) / rows
+    box = Box(*(edge / scale for edge in region["box"]))
+    assert box.intersection(FAULTY_CELL) == box
+
+
+def test_a_streak_is_one_note_and_no_difference(tmp_path, correct):
+    pixels = np.array(Image.open(correct[1]))
+    pixels[:, 1200:1202] = pixels[:, 1200:1202] * 0.8
+    Page(pixels, (300, 300)).save(tmp_path / "streak.png")
+    result = run(correct[0], tmp_path / "streak.png")
+    assert result.stdout.splitlines() == [
+        "note: a faint streak runs right across the page; clean the scanner's glass",
+        "match",
+    ]
 
 
 def test_a_mirrored_page_differs(tmp_path, correct):

@@ -4,7 +4,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 
 from inkproof.fixtures.catalogue import PROBES
 from inkproof.fixtures.observations import NO_OUTCOME, Observation, observations
@@ -12,10 +12,11 @@ from inkproof.fixtures.probe import Probe, Target
 from inkproof.fixtures.resources import write_resource_file
 from inkproof.fixtures.sheets import named_sheets, own_job, pack
 from inkproof.harness.drivers import DRIVERS, DriverModel, Setup
+from inkproof.harness.drivers.raster.outlines import font_file
 from inkproof.harness.geometry import LETTER
 from inkproof.harness.judge.marks import SHEET
 from inkproof.harness.printers import PRINTERS
-from inkproof.harness.quickdraw import Kind
+from inkproof.harness.quickdraw import Canvas, Kind, Picture, Verb
 from inkproof.lab.pictures.rendering import render
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -182,12 +183,46 @@ def draw_sheets(work: Path) -> None:
         pair.quantize(8).save(DOCS / "images" / f"{name}.png", optimize=True)
 
 
+def one_drawing() -> Picture:
+    canvas = Canvas(216, 132)
+    canvas.pen(2)
+    with canvas.dashed(9, 5):
+        canvas.rect((4, 4, 212, 128), Verb.FRAME)
+    canvas.smooth_polygon([(16, 66), (48, 10), (88, 30), (76, 84), (36, 122)], close=True)
+    with canvas.rotated(30, (176, 94)):
+        canvas.rect((156, 80, 196, 108), Verb.FRAME)
+    canvas.font("Times", 22)
+    with canvas.text_block(-20):
+        canvas.text((104, 60), "Sideways")
+    return canvas.picture
+
+
+def draw_two_drivers(work: Path) -> None:
+    captions = {
+        "laserwriter": "LaserWriter: the comments are honoured",
+        "imagewriter": "ImageWriter: they are ignored",
+    }
+    picture, font = one_drawing(), ImageFont.truetype(font_file("Helvetica"), 20)
+    width, height = 2 * int(picture.frame.width), 2 * int(picture.frame.height)
+    pair = Image.new("L", (2 * width + 64, height + 64), 255)
+    for side, (name, caption) in enumerate(captions.items()):
+        render(picture, DRIVERS[name], work / "page.png", setup=Setup(), dpi=(288, 288), warn=str)
+        page = Image.open(work / "page.png").convert("L")
+        left, top = (4 * edge for edge in DRIVERS[name].page_rect(LETTER)[:2])
+        drawn = page.crop((left, top, left + 2 * width, top + 2 * height)).reduce(2)
+        at = 16 + side * (width + 32)
+        pair.paste(drawn, (at, 14))
+        ImageDraw.Draw(pair).text((at + width // 2, height + 38), caption, 0, font, "mm")
+    pair.quantize(8).save(DOCS / "images" / "two-drivers.png", optimize=True)
+
+
 def main() -> None:
     (DOCS / "images").mkdir(exist_ok=True)
     for name, page in PAGES.items():
         (DOCS / name).write_text(page())
     with tempfile.TemporaryDirectory() as work:
         draw_sheets(Path(work))
+        draw_two_drivers(Path(work))
 
 
 if __name__ == "__main__":

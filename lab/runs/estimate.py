@@ -82,12 +82,18 @@ def estimate(
 
 def seconds_for(job: Job, folder: RunFolder, entry: PrinterEntry) -> float:
     """On a real printer: the time of its mechanism or of its serial line, whichever is longer."""
+    pages = len(job.sheets) * family_of(entry.printer_model).page_seconds
+    return max(pages, line_seconds(job, folder, entry))
+
+
+def line_seconds(job: Job, folder: RunFolder, entry: PrinterEntry) -> float:
+    """Zero unless the link is serial."""
     model = entry.printer_model
     named = re.search(r"baud=([1-9]\d*)", entry.uri)
     baud = int(named[1]) if named else model.baud
     on_serial = entry.uri.lower().startswith(("serial:", "rfc2217:", "virtual:serial"))
     size = len(folder.read(job.file)) if job.file and on_serial else 0
-    return max(len(job.sheets) * family_of(model).page_seconds, size * _BITS_A_BYTE / baud)
+    return size * _BITS_A_BYTE / baud
 
 
 def count_sheets(jobs: Sequence[Job], folder: RunFolder) -> SheetCount:

@@ -38,20 +38,27 @@ class Pace:
         self._trust = _TRUST_IN_FORECAST * hardware
         self._forecasts: Sequence[float] = [0]
         self._label = ""
-        self._share = self._past_forecast = self._spent = 0.0
+        self._share = self._past_forecast = self._spent = self._line = self._line_left = 0.0
         self._last: float | None = None
 
-    def begin(self, codes: str, place: str, forecasts: Sequence[float]) -> None:
-        """`forecasts` are the seconds of this job and of each that follows it."""
-        self._past_forecast += self._share * self._forecasts[0]
+    def begin(self, codes: str, place: str, forecasts: Sequence[float], line: float = 0) -> None:
+        """`forecasts` are the seconds of this job and of each that follows it.
+
+        `line` is the least that its serial line needs, however soon a buffer swallows it.
+        """
+        self._past_forecast += self._forecasts[0] * bool(self._share)
+        self._line, self._line_left = line, line
         self._forecasts, self._label, self._share, self._last = forecasts, place, 0, None
         self._attendant.tell(f"{self._name}: printing {codes} ({place}{time_left(self._left())})")
 
     def advance(self, sent: int, size: int) -> None:
         now = self._clock()
-        self._spent += 0 if self._last is None else now - self._last
-        self._last, self._share = now, sent / max(size, 1)
-        how_far = "all sent" if sent >= size else f"{int(self._share * 100)}% sent"
+        passed = 0 if self._last is None else now - self._last
+        self._spent += passed
+        self._line_left -= passed * bool(sent)
+        carried = 1 - self._line_left / self._line if self._line else 1
+        self._last, self._share = now, min(sent / max(size, 1), carried)
+        how_far = "all sent" if self._share >= 1 else f"{int(self._share * 100)}% sent"
         self._attendant.show(self._name, f"{self._label}, {how_far}{time_left(self._left())}")
 
     def end(self) -> None:

@@ -14,7 +14,7 @@ from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder, new_run
 from inkproof.lab.runs import scanning, whole_pages
 from inkproof.lab.runs.attendant import Attendant
-from inkproof.lab.runs.estimate import SheetCount, count_sheets, seconds_for
+from inkproof.lab.runs.estimate import SheetCount, count_sheets, line_seconds, seconds_for
 from inkproof.lab.runs.judging import JUDGES, SheetRef, encoded
 from inkproof.lab.runs.misdrawing import misdrawn
 from inkproof.lab.runs.planning import Planner, tool_versions
@@ -122,7 +122,8 @@ class Runner:
         numbers = dict.fromkeys((sum(counts[:at]) + 1, sum(counts[: at + 1])))
         place = f"{' to '.join(map(str, numbers))} of {sum(counts)}"
         forecasts = [seconds_for(job, self.folder, entry) for job in due[at:]]
-        sender.pace.begin(due[at].codes, place, forecasts)
+        line = 0 if entry.started_here else line_seconds(due[at], self.folder, entry)
+        sender.pace.begin(due[at].codes, place, forecasts, line)
 
     def _ask_for_paper(self, unit: record.Unit, count: SheetCount) -> None:
         sheets, entry = count.sheets, self._bench.printers[unit.name]

@@ -47,6 +47,15 @@ def test_the_time_left_starts_as_a_forecast_and_follows_a_slower_printer(termina
     assert terminal.screen[1:] == ["iw: printing A-2 (2 of 2, about 19 min left)", ""]
 
 
+def test_a_job_that_a_buffer_swallows_is_only_as_far_as_its_line_can_be(terminal):
+    times = iter([0, 10])
+    pace = Pace("iw", Attendant(out=terminal), hardware=False, clock=lambda: next(times))
+    pace.begin("A-1", "1 of 1", [240], line=40)
+    pace.advance(1000, 1000)
+    pace.advance(1000, 1000)
+    assert terminal.screen[-1] == "iw: 1 of 1, 25% sent, about 30 s left"
+
+
 def test_a_stand_in_promises_no_time_before_it_is_measured_and_a_log_gets_only_lines():
     log = io.StringIO()
     pace = Pace("iw", Attendant(out=log), hardware=False)

@@ -66,6 +66,11 @@ class Leaf:
         return self.sheet.results[0].about != "page"
 
     @property
+    def is_small(self) -> bool:
+        """In a long run, a sheet of a few probes is shown at half the size."""
+        return len(self.cells) <= 12 and len(self.column.leaves) > 3
+
+    @property
     def box(self) -> Box:
         """What its pictures cover."""
         return SHEET if self.has_marks else Box(*self.sheet.results[0].box)

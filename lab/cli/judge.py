@@ -33,28 +33,38 @@ def command(
 ) -> None:
     """Match scans, in any order, to their runs and judge them.
 
+    The newest readable scan of a sheet counts. In a folder, those judged before are passed over.
+
     A captured job may stand in place of a scan. Unless it is PostScript, name its --printer.
     """
     from inkproof.lab.macintosh.captured import page_loader
     from inkproof.lab.report import write_report
+    from inkproof.lab.runs.attendant import Attendant
     from inkproof.lab.runs.piles import OpenRuns, judge_pile
+    from inkproof.lab.runs.rescans import newest_first
+    from inkproof.lab.runs.sorter import Sorter
 
     with OpenRuns(runs) as found:
-        pile = judge_pile(
-            scans, found.sheet, uncoded=found.uncoded, load=page_loader(printer, paper)
-        )
+        sorter = Sorter(found.sheet, found.uncoded, "is of no run here")
+        sources = newest_first([*scans], named=True)
+        pile = judge_pile(sources, sorter, Attendant(), load=page_loader(printer, paper))
         reports = [write_report([folder]) for folder in found.folders]
-    if not (found.folders or pile.strangers):
+    if not (found.folders or pile.strangers or pile.blank):
         places = ", ".join(map(str, scans))
         raise InputError("; ".join(pile.unreadable) or f"there is no scan in {places}")
     for message in (*pile.strangers, *pile.unreadable):
         warn(message)
+    for remark in pile.remarks():
+        click.echo(remark, err=True)
     if as_json:
         summaries = [*map(summary_object, found.folders, reports)]
         print_json(
             {
                 "judged": pile.judged,
                 "strangers": pile.strangers + pile.unreadable,
+                "blank": pile.blank,
+                "judged_before": pile.known,
+                "notes": pile.notes,
                 "runs": summaries,
             }
         )

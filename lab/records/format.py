@@ -180,6 +180,7 @@ class Scan(_Part):
     kind: ScanKind
     file: File
     source: str = ""
+    made: AwareDatetime | None = None  # when the source was last written
     problem: str | None = None
     health: list[Health] = []
     notes: list[str] = []

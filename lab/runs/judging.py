@@ -1,7 +1,9 @@
 """Judges a scanned sheet, and adds what was found to its run."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from io import BytesIO
 from typing import NamedTuple
 
@@ -203,11 +205,16 @@ def judge_scan(
     ending: str,
     kind: record.ScanKind,
     source: str = "",
-) -> None:
-    """`file` is the scan as it is to be kept, and `ending` that file's."""
+    made: datetime | None = None,
+) -> record.Scan:
+    """`file` is the scan as it is to be kept, and `ending` that file's. None is kept twice."""
     folder, unit, _, sheet = ref
-    stem = f"{sheet.code}-{len(sheet.scans) + 1}"
-    kept = record.Scan(kind=kind, file=folder.add(f"scans/{stem}{ending}", file), source=source)
+    stem, twin = f"{sheet.code}-{len(sheet.scans) + 1}", twin_of(ref, file)
+    if twin:
+        stem = f"{sheet.code}-again-{len(sheet.results[0].judgements)}"
+    kept = twin or record.Scan(
+        kind=kind, file=folder.add(f"scans/{stem}{ending}", file), source=source, made=made
+    )
     key = read_key(folder.read(sheet.outcomes))
     findings = examine(sheet.results, key, expected_page(ref), scan, stored_printing(ref))
     kept.problem, kept.notes = findings.problem, findings.notes
@@ -219,7 +226,7 @@ def judge_scan(
         _keep_pictures(folder, stem, sheet, findings, findings.alignment, kept)
     hold_to_model(folder, unit, ref.job, model_of(folder, unit), findings.judgements, stem)
     with folder.changing():
-        sheet.scans.append(kept)
+        sheet.scans += [] if twin else [kept]
         # One simulated sheet is enough to take away the claim that paper was read.
         if unit.evidence.scan != "simulated":
             unit.evidence.scan = kind
@@ -228,6 +235,13 @@ def judge_scan(
             # A spoilt second scan says nothing against what a good one showed.
             if not (findings.problem and result.judgements):
                 result.judgements.append(judgement)
+    return kept
+
+
+def twin_of(ref: SheetRef, file: bytes) -> record.Scan | None:
+    """The sheet's scan that is these very bytes."""
+    digest, files = hashlib.sha256(file).hexdigest(), ref.folder.run.files
+    return next((one for one in reversed(ref.sheet.scans) if files.get(one.file) == digest), None)
 
 
 def _keep_pictures(

@@ -19,9 +19,11 @@ from inkproof.harness.scan.simulator import simulate_scan
 from inkproof.lab.bench.file import ScannerEntry
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.format import ScanKind
+from inkproof.lab.runs import rescans
 from inkproof.lab.runs.attendant import Attendant
 from inkproof.lab.runs.judging import SheetRef, encoded, judge_scan, sheets_of
 from inkproof.lab.runs.piles import judge_pile
+from inkproof.lab.runs.sorter import Sorter
 
 _LOOK_SECONDS = 0.25
 _SHORTEST_SCAN_WAIT = 120
@@ -53,7 +55,8 @@ def collect(folder: RunFolder, scanner: ScannerEntry, attendant: Attendant) -> N
     if wanted := collector.wanted():
         attendant.tell(
             f"The run waits for scans of {', '.join(wanted)}. When you have them:\n"
-            f"  inkproof judge --runs {shlex.quote(str(folder.path.parent))} SCAN..."
+            f"  inkproof judge --runs {shlex.quote(str(folder.path.parent))} SCAN...\n"
+            f"To print one that is lost, run with: --again {next(iter(wanted))}"
         )
 
 
@@ -62,27 +65,25 @@ class _Collector:
         self._folder, self._scanner, self._attendant = folder, scanner, attendant
 
     def wanted(self) -> dict[str, SheetRef]:
-        """The sheets that have been printed, or may have been, and have no readable scan."""
-        return {
-            code: ref
-            for code, ref in sheets_of(self._folder).items()
-            if any(attempt.completed or attempt.bytes_sent != 0 for attempt in ref.job.attempts)
-            and any(attempt.came_out is not False for attempt in ref.job.attempts)
-            and (ref.sheet.awaited or (ref.sheet.scans and all(s.problem for s in ref.sheet.scans)))
-        }
+        return rescans.wanted(self._folder)
 
     def watch(self) -> None:
-        if not self.wanted():
+        """Rescans are taken too, those that are there already even if no sheet is wanted."""
+        sheets = sheets_of(self._folder).values()
+        if not (self.wanted() or any(ref.sheet.scans for ref in sheets)):
             return
         place = Path(self._scanner.uri.partition(":")[2])
         watched = WatchedFolder(place, self._folder.run.started.timestamp())
-        self._attendant.tell(f"Scan {', '.join(self.wanted())} into {place}, in any order.")
+        if self.wanted():
+            self._attendant.tell(f"Scan {', '.join(self.wanted())} into {place}, in any order.")
         arrived = time.monotonic()
-        while self.wanted():
+        while True:
             if paths := watched.settled(time.monotonic()):
                 if self._judge(paths, "file"):
                     arrived = time.monotonic()
                 continue
+            if not (self.wanted() or watched.busy):
+                return
             # A file on its way earns more time, but not without end.
             if time.monotonic() - arrived > self._scanner.wait + _SHORTEST_SCAN_WAIT * watched.busy:
                 return
@@ -117,17 +118,8 @@ class _Collector:
                 self._judge(scanned_sheets(Path(name)), self._scanner.evidence)
 
     def _judge(self, paths: list[Path], kind: ScanKind) -> bool:
-        wanted = self.wanted()
-        pile = judge_pile(
-            paths,
-            wanted.get,
-            kind,
-            uncoded=wanted.values,
-            unwanted="is not one that this run waits for",
-        )
-        for message in (*pile.strangers, *pile.unreadable):
+        sorter = Sorter(sheets_of(self._folder).get, self.wanted().values, "is of another run")
+        pile = judge_pile(rescans.newest_first(paths, named=False), sorter, self._attendant, kind)
+        for message in (*pile.strangers, *pile.unreadable, *pile.remarks()):
             self._attendant.tell(message)
-        for code in pile.judged:
-            problem = wanted[code].sheet.scans[-1].problem
-            self._attendant.tell(f"{code}: {problem or 'judged'}")
         return bool(pile.judged)

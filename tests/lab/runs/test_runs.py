@@ -192,7 +192,7 @@ def test_scans_in_any_order_finish_a_pending_run(pending, tmp_path):
         "judge", "--runs", path.parent, tmp_path / "back.png", scanned(second, tmp_path / "2.jpg")
     )
     assert done.exit_code == 3
-    assert "back.png: no sheet's code can be read" in done.stderr
+    assert "Passed over 1 blank page." in done.stderr
     assert f"still missing: {read_run(path).run.id}-1\n" in done.stdout
     assert inkproof("judge", "--runs", path, scanned(first, tmp_path / "1.jpg")).exit_code == 0
     assert read_run(path).run.units[0].evidence.scan == "file"

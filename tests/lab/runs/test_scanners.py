@@ -123,7 +123,7 @@ def test_a_person_is_asked_for_each_sheet_and_may_get_the_order_wrong(pending, t
         person.heard.count(f"Put sheet {run.id}-1 on the glass and press Return, or type 'later'.")
         == 3
     )
-    assert any("is not one that this run waits for" in line for line in person.heard)
+    assert any(line == "Passed over 1 scan judged before." for line in person.heard)
 
 
 def test_a_jam_is_told_and_the_run_stays_pending(pending):
@@ -185,5 +185,5 @@ def test_a_pile_may_hold_duplicates_strangers_and_junk(pending, tmp_path):
     done = inkproof("judge", "--runs", path, pile)
     assert (done.exit_code, "notes.txt" in done.stderr) == (0, True)
     sheets = list(read_run(path).run.units[0].sheets())
-    assert [len({scan.file for scan in sheet.scans}) for sheet in sheets] == [1, 2]
+    assert [len({scan.file for scan in sheet.scans}) for sheet in sheets] == [1, 1]
     assert inkproof("judge", "--runs", path, pile / "notes.txt").exit_code == 2

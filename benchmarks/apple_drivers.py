@@ -82,7 +82,7 @@ def _print(entry: PrinterEntry, uri: str, prints: int, folder: Path) -> None:
 if __name__ == "__main__":
     if len(sys.argv) < 3:
         sys.exit(__doc__)
-    if not os.environ.get("INKPROOF_ISOLATED"):
+    if sys.argv[2] == "repeat" and not os.environ.get("INKPROOF_ISOLATED"):
         command = [*ISOLATED, sys.executable, *sys.argv]
         os.execvpe(command[0], command, os.environ | {"INKPROOF_ISOLATED": "1"})
     {"catalogue": catalogue, "repeat": repeat}[sys.argv[2]](Collection(sys.argv[1]), *sys.argv[3:])

@@ -99,6 +99,10 @@ def _start_of(path):
 
 
 def run_catalogue(bench):
-    """Mini vMac multicasts, so it is given a network of its own."""
-    command = [*ISOLATED, *INKPROOF, "run", "--bench", bench, "--out", bench.parent / "runs"]
+    """Mini vMac multicasts, so it is given a network of its own.
+
+    Basilisk II has none at all, and would fail to start as the namespace's make-believe root.
+    """
+    isolated = ISOLATED * ('runner = "minivmac"' in bench.read_text())
+    command = [*isolated, *INKPROOF, "run", "--bench", bench, "--out", bench.parent / "runs"]
     return subprocess.run(command, capture_output=True, text=True, timeout=3600)

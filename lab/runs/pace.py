@@ -1,7 +1,9 @@
 """How far some long work has come, and how long the rest will take."""
 
+import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from inkproof.lab.runs.attendant import Attendant
 
@@ -40,6 +42,8 @@ class Pace:
         self._label = ""
         self._share = self._past_forecast = self._spent = self._line = self._line_left = 0.0
         self._last: float | None = None
+        self._bytes: tuple[int, int] | None = None
+        self._updating = threading.Lock()
 
     def begin(self, codes: str, place: str, forecasts: Sequence[float], line: float = 0) -> None:
         """`forecasts` are the seconds of this job and of each that follows it.
@@ -52,6 +56,28 @@ class Pace:
         self._attendant.tell(f"{self._name}: printing {codes} ({place}{time_left(self._left())})")
 
     def advance(self, sent: int, size: int) -> None:
+        with self._updating:
+            self._bytes = sent, size
+            self._update(sent, size)
+
+    @contextmanager
+    def ticking(self, every: float = 1) -> Iterator[None]:
+        """Keeps the line moving while a buffer empties and nothing more is sent."""
+        over = threading.Event()
+
+        def tick() -> None:
+            while not over.wait(every):
+                with self._updating:
+                    if self._bytes:
+                        self._update(*self._bytes)
+
+        threading.Thread(target=tick, daemon=True).start()
+        try:
+            yield
+        finally:
+            over.set()
+
+    def _update(self, sent: int, size: int) -> None:
         now = self._clock()
         passed = 0 if self._last is None else now - self._last
         self._spent += passed
@@ -62,7 +88,9 @@ class Pace:
         self._attendant.show(self._name, f"{self._label}, {how_far}{time_left(self._left())}")
 
     def end(self) -> None:
-        self._attendant.show(self._name, None)
+        with self._updating:
+            self._bytes = self._last = None
+            self._attendant.show(self._name, None)
 
     def _left(self) -> float | None:
         of_this = self._share * self._forecasts[0]

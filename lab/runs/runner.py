@@ -107,7 +107,8 @@ class Runner:
                 for warning in job.warnings if len(job.sheets[0].pictures) != 1 else ():
                     self._attendant.tell(f"warning: {job.sheets[0].results[0].probe}: {warning}")
                 try:
-                    due += sender.send(job, self._check_stop)
+                    with sender.pace.ticking():
+                        due += sender.send(job, self._check_stop)
                 finally:
                     scans += self._take_paper(unit, job, sender, judging)
         except BenchError as error:

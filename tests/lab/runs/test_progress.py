@@ -1,5 +1,6 @@
 import io
 import json
+import time
 
 import pytest
 
@@ -54,6 +55,19 @@ def test_a_job_that_a_buffer_swallows_is_only_as_far_as_its_line_can_be(terminal
     pace.advance(1000, 1000)
     pace.advance(1000, 1000)
     assert terminal.screen[-1] == "iw: 1 of 1, 25% sent, about 30 s left"
+
+
+def test_the_line_moves_on_while_nothing_more_is_sent(terminal):
+    pace = Pace("iw", Attendant(out=terminal), hardware=False)
+    pace.begin("A-1", "1 of 1", [240], line=0.05)
+    deadline = time.monotonic() + 30
+    with pace.ticking(0.01):
+        pace.advance(1000, 1000)
+        while "all sent" not in terminal.screen[-1] and time.monotonic() < deadline:
+            time.sleep(0.01)
+        assert "all sent" in terminal.screen[-1]
+        pace.end()
+    assert terminal.screen[-1] == ""
 
 
 def test_a_stand_in_promises_no_time_before_it_is_measured_and_a_log_gets_only_lines():

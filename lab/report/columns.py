@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from inkproof.harness.geometry import Box
 from inkproof.harness.judge.marks import SHEET
 from inkproof.harness.printers.names import badge_of
+from inkproof.lab.records.claims import claim_of
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.format import Job, Result, Scan, Sheet, Unit
 from inkproof.lab.report.words import MARKS, Mark, mark_of
@@ -38,6 +39,10 @@ class Column:
     def badge(self) -> str:
         model = self.unit.model
         return model.rpartition("/")[2] if self.unit.ppd else badge_of(model)
+
+    @property
+    def claim(self) -> str:
+        return claim_of(self.unit)
 
     @property
     def cells(self) -> list[Cell]:

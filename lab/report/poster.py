@@ -95,7 +95,7 @@ class _Board:
             left += 48 + self._write(counted(count, mark), (left + 26, self.top), 300, 19, colour)
         self.top += 30
         parts = ", ".join(part for part, _ in evidence_of(unit))
-        self.line(f"{parts[0].upper()}{parts[1:]}. {unit.claim}", 16, _FAINT)
+        self.line(f"{parts[0].upper()}{parts[1:]}. {column.claim}", 16, _FAINT)
         if unit.fault:
             self.line(f"Bench fault: {unit.fault}", 16, _COLOURS["inconclusive"])
         self.top += 6

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterator
 
+from inkproof.lab.records.claims import claim_of
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.format import Result, Sheet, Unit
 
@@ -47,7 +48,7 @@ def summary_lines(folder: RunFolder) -> Iterator[str]:
         yield f"{unit.name} ({unit.model}, driver {unit.driver}): {counts or 'nothing to print'}"
         yield (
             f"  evidence: driver {evidence.driver}, printer {evidence.printer}, "
-            f"scan {evidence.scan or 'none'}. {unit.claim}"
+            f"scan {evidence.scan or 'none'}. {claim_of(unit)}"
         )
         if unit.fault:
             yield f"  bench fault: {unit.fault}"

@@ -1,6 +1,7 @@
 import pytest
 
 from inkproof.lab.records import format as record
+from inkproof.lab.records.claims import claim_of
 
 WHOLE = record.Attempt(wire_log="log", seconds=9, bytes_sent=900)
 REFUSED = record.Attempt(wire_log="log", seconds=0, bytes_sent=0, fault="no such port")
@@ -45,7 +46,7 @@ def unit(attempts=(), scans=(), driver="model", judgements=()):
     ],
 )
 def test_a_summary_claims_only_what_has_happened(printer, claim):
-    assert printer.claim.startswith(claim)
+    assert claim_of(printer).startswith(claim)
 
 
 def test_an_overridden_probe_is_counted_apart_until_the_override_is_withdrawn():

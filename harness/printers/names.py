@@ -80,7 +80,8 @@ def model_meant(typed: str, names: Collection[str]) -> str:
         return found[0]
     by_key = {_key(name): name for name in names}
     near = [name for other, name in by_key.items() if len(key) > 8 and other.startswith(key)]
-    near = found or near or [by_key[one] for one in difflib.get_close_matches(key, by_key, n=1)]
+    misspelt = difflib.get_close_matches(key, by_key, n=1, cutoff=0.8)  # a LaserJet is no typo
+    near = found or near or [by_key[one] for one in misspelt]
     advice = f"did you mean {' or '.join(map(repr, near))}?"
     raise InputError(
         f"unknown printer {typed!r}; " + (advice if near else f"choose from {', '.join(names)}")

@@ -63,7 +63,13 @@ def test_render_refuses_bad_usage(square, arguments, message):
 
 def test_inspect_tells_who_honours_a_comment_and_what_is_wrong(square):
     found = json.loads(inkproof("inspect", square, "--json").stdout)
-    drivers = ["laserwriter", "laserwriter-appendix-b", "quickdraw-text-rotation"]
+    drivers = [
+        "laserwriter",
+        "laserwriter-8",
+        "laserwriter-appendix-b",
+        "stylewriter-2.1",
+        "quickdraw-text-rotation",
+    ]
     assert found["comments"] == [
         {"kind": 151, "name": "TextEnd", "count": 1, "honoured_by": drivers}
     ]

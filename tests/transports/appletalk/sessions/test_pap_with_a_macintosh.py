@@ -17,23 +17,24 @@ class HeldUpMacintosh:
     """It takes all the frames that wait at each turn, and is sometimes late for one.
 
     A write is over only at the end of the turn in which its release came. A request that comes
-    before then is given the same buffer again.
+    before then is given the same buffer again. One that `misses` drops each request's first try.
     """
 
-    def __init__(self, pair, misses=0.0):
+    def __init__(self, pair, misses=False):
         self._pair, self._random, self._misses = pair, pair.cable.random, misses
         self._waiting, self._take = [], pair.workstation.receive
         pair.workstation.receive = self._waiting.append
         self._turns = Timer(pair.cable.clock, self._turn)
         self._turns.start(TICK)
-        self._open_write, self._asked = None, set()
+        self._open_write, self._asked, self._missed = None, set(), set()
 
     def _turn(self):
         released = False
         for frame in self._waiting:
             _, packet = atp_in(frame) or (None, None)
             if packet and is_pap(packet, Function.SEND_DATA):
-                if self._random.random() < self._misses:
+                if self._misses and packet.tid not in self._missed:
+                    self._missed.add(packet.tid)
                     continue
                 self._hear_request(packet)
             released |= bool(packet and packet.function == atp.RELEASE and self._open_write)
@@ -53,7 +54,7 @@ class HeldUpMacintosh:
             self._open_write = unsent[0].data[:4096]
 
 
-def printed(job, seed, manner=PRINTER, misses=0.0):
+def printed(job, seed, manner=PRINTER, misses=False):
     pair = PapPair(seed, manner=manner, emulated=True).connect()
     pair.print(b"a first job, as a query would be")
     HeldUpMacintosh(pair, misses)
@@ -80,7 +81,7 @@ def test_this_macintosh_does_repeat_itself_when_it_is_asked_too_soon():
 
 
 def test_a_request_that_is_missed_costs_well_under_a_second():
-    whole, seconds = printed(JOB, 1, misses=0.5)
+    whole, seconds = printed(JOB, 1, misses=True)
     assert (whole == JOB, seconds < 12) == (True, True)
 
 

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import Box, Paper
-from inkproof.harness.printers.dialogue import Dialogue, Greeting, Patience, Receipt, Report
 from inkproof.harness.printers.model import Emulation, PrinterModel
 
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
     from inkproof.harness.printers.device import Card, Device, Faults, FinishedJob
+    from inkproof.harness.printers.dialogue import Dialogue, Greeting, Patience, Receipt, Report
 
 Model = TypeVar("Model", bound=PrinterModel)
 _Made = TypeVar("_Made")
 
-DialogueMaker = Callable[[bytes, Model, str, Patience, float], Dialogue]
+DialogueMaker = Callable[[bytes, Model, str, "Patience", float], "Dialogue"]
 """Takes the job, the model, the job's name, the patience and the time."""
 VirtualMaker = Callable[
     [Model, Paper, "Faults", "Callable[[FinishedJob], None] | None", float | None], _Made

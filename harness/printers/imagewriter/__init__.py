@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from inkproof.harness.geometry import Box, Paper
-from inkproof.harness.printers.dialogue import Greeting
 from inkproof.harness.printers.family import DialogueMaker, Family, Piece, VirtualMaker
 from inkproof.harness.printers.imagewriter.models import IMAGEWRITERS, ImageWriterModel
 from inkproof.harness.printers.model import Emulation
@@ -14,6 +13,7 @@ from inkproof.harness.printers.model import Emulation
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
     from inkproof.harness.printers.device import Card, Device
+    from inkproof.harness.printers.dialogue import Greeting
 
 
 class ImageWriters(Family[ImageWriterModel]):

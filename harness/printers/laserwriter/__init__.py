@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers.dialogue import Greeting, Receipt, Report
 from inkproof.harness.printers.family import DialogueMaker, Family, VirtualMaker
 from inkproof.harness.printers.laserwriter.messages import PASSING, LineReader, job_error
 from inkproof.harness.printers.laserwriter.models import LASERWRITERS, LaserWriterModel
@@ -15,6 +14,7 @@ from inkproof.harness.printers.model import Emulation
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
     from inkproof.harness.printers.device import Card, Device
+    from inkproof.harness.printers.dialogue import Greeting, Receipt, Report
 
 
 class LaserWriters(Family[LaserWriterModel]):

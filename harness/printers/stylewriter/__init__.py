@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from inkproof.harness.geometry import Paper
-from inkproof.harness.printers.dialogue import Greeting
 from inkproof.harness.printers.family import DialogueMaker, Family, Piece, VirtualMaker
 from inkproof.harness.printers.model import Emulation
 from inkproof.harness.printers.stylewriter.models import STYLEWRITERS, StyleWriterModel
@@ -15,6 +14,7 @@ from inkproof.harness.printers.stylewriter.troubles import HOLDING
 if TYPE_CHECKING:
     from inkproof.harness.page import Page
     from inkproof.harness.printers.device import Card, Device
+    from inkproof.harness.printers.dialogue import Greeting
 
 
 class StyleWriters(Family[StyleWriterModel]):

@@ -25,6 +25,7 @@ def count_sheet(seed, totals, overlays):
     trial = healthy_sheet(seed, printer, **how)
     findings = examined(trial)
     if overlays and findings.differences:
+        overlays.mkdir(parents=True, exist_ok=True)
         difference_image(findings.alignment, findings.differences).save(overlays / f"{seed}.png")
     said = [sign.problem for sign in findings.health if sign.problem]
     for group in ("all", printer_model(printer).family):
@@ -40,7 +41,7 @@ def count_sheet(seed, totals, overlays):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sheets", type=int, default=157)
-    parser.add_argument("--seed", type=int, default=940_000)
+    parser.add_argument("--seed", type=int, default=960_000)
     parser.add_argument("--overlays", type=Path)
     options = parser.parse_args()
     totals = defaultdict(Counter)

@@ -47,7 +47,7 @@ KINDS = {"marks": (with_marks, 1), "probes": (probes, 1 / 5), "unmarked": (witho
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pages", type=int, default=90)
-    parser.add_argument("--seed", type=int, default=950_000)
+    parser.add_argument("--seed", type=int, default=970_000)
     parser.add_argument("--kind", choices=KINDS, nargs="+", default=[*KINDS])
     options = parser.parse_args()
     for kind in options.kind:

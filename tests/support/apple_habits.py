@@ -16,13 +16,14 @@ PATIENCE = 30
 COPYRIGHT = b"%% \xa9 The stand-in's maker\r"
 PREP_QUERY = b"%!PS-Adobe-2.0 Query\r%%?BeginQuery\ruserdict /prep known = flush\r%%?EndQuery\r"
 EXIT_SERVER = b"%!PS-Adobe-2.0 ExitServer\r" + COPYRIGHT + b"serverdict begin 0 exitserver\r"
+# A lasting setting, a firmware patch that is skipped, a dictionary, and a tail that is dropped.
 PREP = (
-    b"statusdict begin 0 60 300 setdefaulttimeouts end\r"
-    b"currentfile serverdict begin false\r"
-    b"{/execjob {//setrealdevice //execjob} def end eexec}"
-    b"{end 4{currentfile read pop pop}repeat pop}ifelse\rC0DE\r"
+    b"statusdict begin 5 45 90 setdefaulttimeouts end\r"
+    b"serverdict begin false\r"
+    b"{ /hooks [ //execjob //setrealdevice ] def currentfile eexec }\r"
+    b"{ currentfile 4 string readstring clear } ifelse\rC0DE end\r"
     b"/prep 1 dict def\r"
-    b"currentfile false{eexec}{flushfile}ifelse\rC0DEC0DE\r"
+    b"currentfile flushfile\rC0DEC0DE\r"
 )
 BINARY_QUERY = (
     b"%!PS-Adobe-3.0 Query\r%%?BeginQuery: ADOIsBinaryOK?\r(True\\n) print\r%%?EndQuery: Unknown\r"

@@ -13,7 +13,7 @@ from inkproof.lab.macintosh import chooser, programs, screens
 from inkproof.lab.macintosh.application import printing_files
 from inkproof.lab.macintosh.catching import Catch, catching
 from inkproof.lab.macintosh.disks import data_disk
-from inkproof.lab.macintosh.results import POSTSCRIPT_ERROR, Results, describe_error
+from inkproof.lab.macintosh.results import Results, describe_error
 from inkproof.lab.macintosh.runners import DISK, Launch, check_files, prepare
 from inkproof.lab.macintosh.system import SystemDisk
 from inkproof.lab.macintosh.watching import Ending, Watch
@@ -125,8 +125,7 @@ class Machine:
 
     def _trouble(self, ending: Ending, status: int | None, last_words: str) -> str | None:
         results = ending.results
-        # An error in the job is a result, and it comes again when the job is printed.
-        if error := next((e for e in results.errors if e not in (0, POSTSCRIPT_ERROR)), None):
+        if error := results.failure:
             return f"the driver {self.driver_name} gave {describe_error(error)}"
         if results.stoppage:
             return f"it stopped at {results.stoppage}"
@@ -154,10 +153,7 @@ class Machine:
 def _shared_out(catch: Catch, results: Results, asked: int, trouble: str | None) -> Printed | None:
     """Jobs and documents come in the same order, so they pair off if their numbers agree."""
     documents, trouble = catch.documents, catch.trouble or trouble
-    done = next(
-        (n for n, error in enumerate(results.errors) if error not in (0, POSTSCRIPT_ERROR)),
-        len(results.errors),
-    )
+    done = results.jobs_done
     if not done or not documents:
         return Printed([], trouble or _NOTHING_SENT)
     if asked == 1:

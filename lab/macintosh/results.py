@@ -55,6 +55,15 @@ class Results(NamedTuple):
     stoppage: str | None = None  # what the Macintosh shows, while it waits for a click
     colour: bool | None = None  # whether it has Color QuickDraw
 
+    @property
+    def failure(self) -> int | None:
+        """The first PrError, but for one in the PostScript, which is a result of its job."""
+        return next((error for error in self.errors if error not in (0, POSTSCRIPT_ERROR)), None)
+
+    @property
+    def jobs_done(self) -> int:
+        return len(self.errors) if self.failure is None else self.errors.index(self.failure)
+
 
 def parse_results(text: bytes) -> Results:
     stops = [*_ALERT.finditer(text), *filter(_is_fatal, _SYSTEM_ERROR.finditer(text))]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from inkproof.harness.errors import InputError
 from inkproof.lab.macintosh import screens
 from inkproof.lab.macintosh.application import RESULTS
-from inkproof.lab.macintosh.results import POSTSCRIPT_ERROR, Results, parse_results, results_on
+from inkproof.lab.macintosh.results import Results, parse_results, results_on
 from inkproof.lab.macintosh.runners import DISK, LOOSE_FILES
 
 _TURN_SECONDS = 0.1
@@ -49,7 +49,7 @@ class Watch:
                 _ends_within(process, _DRAWING_SECONDS)
             elif self._results.ended:
                 _ends_within(process, _SHUT_DOWN_SECONDS)
-            elif not self._has_failed:
+            elif not self._results.failure:  # later jobs would only meet the same fault
                 if stuck := self._stuck(now):
                     return Ending(self._results, stuck)
                 rest = (time.monotonic() - now) * _REST_FOR_EACH_SECOND_OF_LOOKING
@@ -58,11 +58,6 @@ class Watch:
             break
         self._look(time.monotonic())
         return Ending(self._results)
-
-    @property
-    def _has_failed(self) -> bool:
-        """Later jobs would only meet the same fault."""
-        return any(error not in (0, POSTSCRIPT_ERROR) for error in self._results.errors)
 
     def _look(self, now: float) -> None:
         results = self._read()

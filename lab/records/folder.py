@@ -42,6 +42,11 @@ class RunFolder:
             write_whole(self.path / RECORD, record)
             keep_digest(self.path, self.run, record)
 
+    def next_codes(self, count: int) -> list[str]:
+        """For sheets that are about to be added."""
+        used = sum(1 for unit in self.run.units for _ in unit.sheets())
+        return [f"{self.run.id}-{used + number}" for number in range(1, count + 1)]
+
     def add(self, name: str, data: bytes) -> str:
         write_whole(self.path / name, data)
         return self._note(name, data)

@@ -64,7 +64,7 @@ class DirectPlanner:
         title = [f"{self._unit.name} ({self._unit.model}), {started:%Y-%m-%d %H:%M}", "no driver"]
         jobs = []
         for sheet in pack(probe for probe in own if probe.name not in lacks):
-            (code,) = self._codes(1)
+            (code,) = self._folder.next_codes(1)
             picture = sheet.picture(code, title)
             placed = record.Placed(
                 file=self._folder.add(f"pictures/{code}.pict", write_pict(picture))
@@ -96,7 +96,7 @@ class DirectPlanner:
             why = f"ends in the error {tried.error}" if tried.error else count
             raise InputError(f"{path} is not printed, as on {model.name} it {why}")
         sheets = []
-        for number, code in enumerate(self._codes(len(tried.pages)), 1):
+        for number, code in enumerate(self._folder.next_codes(len(tried.pages)), 1):
             name = path.name if len(tried.pages) == 1 else f"{path.name}, page {number}"
             result = record.Result(
                 probe=name,
@@ -123,11 +123,6 @@ class DirectPlanner:
         model, paper, _ = self._printer
         macintosh = self._entry.macintosh is not None
         return family_of(model).among_others(job, model, paper, macintosh=macintosh)
-
-    def _codes(self, count: int) -> list[str]:
-        run = self._folder.run
-        used = sum(1 for unit in run.units for _ in unit.sheets())
-        return [f"{run.id}-{used + number}" for number in range(1, count + 1)]
 
     def _sheet(
         self, code: str, pictures: list[record.Placed], results: list[record.Result], key: Key

@@ -84,14 +84,14 @@ class Planner:
             resources = write_resource_file(Path(place))
             wanted = (probe for probe in probes if not lacks[probe.name])
             for layouts in pack(wanted, postscript=target.driver.postscript):
-                codes = self._next_codes(len(layouts))
+                codes = self._folder.next_codes(len(layouts))
                 drafts = [*map(self._probe_sheet, layouts, codes)]
                 jobs.append(self._add_job(drafts, resources, []))
         return jobs
 
     def move_probes(self, sheet: record.Sheet, probes: Sequence[str]) -> record.Job:
         """Takes these probes' results off a sheet that has not come out, and gives them another."""
-        (code,) = self._next_codes(1)
+        (code,) = self._folder.next_codes(1)
         drawn = read_pict(self._folder.read(sheet.pictures[0].file))
         key = read_key(self._folder.read(sheet.outcomes))
         draft = _Draft(
@@ -118,7 +118,7 @@ class Planner:
         if measures and placed.scale < 1:
             size = f"{_PICTURE_AREA.width:g} by {_PICTURE_AREA.height:g} pt"
             raise InputError(f"a picture with measures must fit a sheet unreduced: {size}")
-        (code,) = self._next_codes(1)
+        (code,) = self._folder.next_codes(1)
         sheet = Placement(draw_sheet(Layout(()), code, [*self._title(), name]))
         result = record.Result(
             probe=name,
@@ -160,11 +160,6 @@ class Planner:
     def _title(self) -> list[str]:
         unit, started = self.unit, self._folder.run.started.astimezone()
         return [f"{unit.name} ({unit.model}), {started:%Y-%m-%d %H:%M}", f"driver {unit.driver}"]
-
-    def _next_codes(self, count: int) -> list[str]:
-        run = self._folder.run
-        used = sum(1 for unit in run.units for _ in unit.sheets())
-        return [f"{run.id}-{used + number}" for number in range(1, count + 1)]
 
     def _probe_sheet(self, layout: Layout, code: str) -> _Draft:
         judged = () if layout.earlier else layout.cells

@@ -90,7 +90,9 @@ def _slip(printed, cells, count, rng):
     to_pixels = locate(~black, tuple(np.divide(black.shape[::-1], (8.5, 11)))).to_pixels
     names = []
     for cell in (cells[number] for number in rng.permutation(len(cells))):
-        corners = np.array([(cell.box.left, cell.corner[1]), cell.box[2:]], np.float64)
+        # The caption above and the next cell's rule below spread a little, and are not the drawing.
+        drawing = cell.box._replace(top=cell.corner[1]).inset(0, 1.5)
+        corners = np.reshape(drawing, (2, 2)).astype(np.float64)
         (left, top), (right, bottom) = project(to_pixels, corners).round().astype(int)
         parts = [layer.cover[top:bottom, left:right] for layer in printed.layers]
         if len(names) < count and parts[-1].any():

@@ -15,7 +15,7 @@ from inkproof.harness.judge.kinds import LONGEST_MOVE, Kind, kind_of
 from inkproof.harness.judge.lettering.likeness import faults_of
 from inkproof.harness.judge.pixels import Compared, compare_pixels
 from inkproof.harness.judge.planes import Mask, Plane, Window
-from inkproof.harness.judge.tolerance import GRID
+from inkproof.harness.judge.tolerance.band import GRID
 
 __all__ = ["Difference", "Kind", "compare", "compare_each"]
 

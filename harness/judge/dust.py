@@ -5,7 +5,7 @@ import numpy as np
 
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.planes import Mask, Plane
-from inkproof.harness.judge.tolerance import GRID
+from inkproof.harness.judge.tolerance.band import GRID
 
 # Lengths are in points. A speck is no longer than this.
 _SPECK = 3.0

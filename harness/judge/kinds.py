@@ -7,7 +7,7 @@ import numpy as np
 
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.planes import Mask, Plane
-from inkproof.harness.judge.tolerance import GRID
+from inkproof.harness.judge.tolerance.band import GRID
 
 # The longest move, in points, that is told from a loss in one place and a gain in another.
 LONGEST_MOVE = 8

@@ -4,7 +4,8 @@ import numpy as np
 
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.planes import Mask, Plane
-from inkproof.harness.judge.tolerance import GRID, HALFTONE_SLACK, Band
+from inkproof.harness.judge.tolerance.band import GRID, Band
+from inkproof.harness.judge.tolerance.edges import HALFTONE_SLACK
 
 # A pattern's side in pixels of the grid. A LaserWriter draws it at 75 dpi, a little smaller.
 _SIDE = 8 * GRID

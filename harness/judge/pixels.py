@@ -17,7 +17,9 @@ from inkproof.harness.judge.lettering.lines import Line
 from inkproof.harness.judge.patterns import patterned, wrong_tone
 from inkproof.harness.judge.planes import Mask, Plane, Window
 from inkproof.harness.judge.slivers import mend_seams, mend_slivers
-from inkproof.harness.judge.tolerance import EDGE_PLAY, GRID, Band, tolerance_band
+from inkproof.harness.judge.tolerance import tolerance_band
+from inkproof.harness.judge.tolerance.band import GRID, Band
+from inkproof.harness.judge.tolerance.edges import EDGE_PLAY
 from inkproof.harness.page import Pixels
 
 # The ink by which a scan may leave the band. This finds thin lines and shifts.

@@ -5,7 +5,7 @@ import numpy as np
 
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.planes import Plane
-from inkproof.harness.judge.tolerance import GRID
+from inkproof.harness.judge.tolerance.band import GRID
 
 # The most ink that a sliver shows on the grid, and after a threshold has fattened it.
 _SLIVER = 0.45

@@ -1,0 +1,68 @@
+"""How far greys may be from what was drawn."""
+
+import numpy as np
+
+from inkproof.harness.judge import greys, planes
+from inkproof.harness.judge.align import Alignment
+from inkproof.harness.judge.planes import Plane
+from inkproof.harness.judge.tolerance.band import GRID, LEAST_KEPT, Band
+from inkproof.harness.judge.tones import Tones, texture
+
+# With a wedge, a grey may differ by this much, and by what this much more or less would print as.
+WEDGE_SLACK = 0.04
+WEDGE_STEP = 0.07
+# A threshold makes a grey white or dithers it, and from this tone on may make it black.
+THRESHOLD_TONE = 0.25
+
+
+def follow_tones(band: Band, tones: Tones, drawn: Plane, tone: Plane, screened: Plane) -> None:
+    """A broad grey in the printer's screen must be as in the wedge. Any other may be."""
+    change = (tones.printed_as(tone) - band.expected) * planes.highest(screened, 3)
+    broad = planes.mean_over(tone, 4 * GRID)
+    band.least[:] += np.minimum(change, 0)
+    band.most[:] += np.maximum(change, 0)
+    # The dots of the palest greys are too far apart to be told as a screen, and lie elsewhere.
+    pale = (planes.lowest(broad, 3 * GRID) > 0.003) & (planes.highest(tone, 3 * GRID) < greys.PALE)
+    if pale.any():
+        most = (tones.printed_as(broad) + WEDGE_SLACK) * planes.widen(pale, 4 * GRID)
+        np.maximum(band.most, most, out=band.most)
+    like_wedge = texture(drawn) < 1.5 * tones.texture_at(broad) + 0.01
+    sure = planes.lowest(screened * like_wedge, 2 * GRID)
+    if not sure.any():
+        return
+    band.expected[:] += change * sure
+    slack = tones.step_at(broad, WEDGE_STEP) + WEDGE_SLACK
+    least = np.maximum(band.expected - slack, LEAST_KEPT * band.expected - WEDGE_SLACK / 2)
+    band.least[:] += (least - band.least) * sure
+    band.most[:] += (band.expected + slack - band.most) * sure
+    band.ripple[:] += WEDGE_SLACK * sure
+
+
+def allow_lost_greys(band: Band, alignment: Alignment, drawn: Plane) -> None:
+    """What a scanner's threshold or clean-up does to a grey is no difference, but a doubt."""
+    if not alignment.thresholded and alignment.whitened is None:
+        return
+    ground = planes.stretch(greys.flat_tone(planes.shrink(drawn, GRID)), drawn.shape)
+    # A grey that is not in dots can be told however narrow it is.
+    low, high = planes.lowest(drawn, 1), planes.highest(drawn, 1)
+    np.maximum(ground, drawn * ((high - low < 0.03) & (high < 0.96)), out=ground)
+    ground = planes.highest(ground, 4 * GRID)
+    if alignment.thresholded:
+        band.least[:] -= 2 * ground
+        band.most[:] += np.where(
+            ground > THRESHOLD_TONE, 1, planes.ramp(ground, 0, 0.05) * THRESHOLD_TONE
+        )
+    else:
+        band.least[:] -= np.minimum(ground, greys.PALE)
+
+
+def crowded(drawn: Plane, printed: Plane) -> Plane:
+    """Spreading dots crowd the dark greys together, so that there a small step is a large fault.
+
+    Returns the part of its white that a flat grey has lost, up to a half.
+    """
+    before, after = planes.shrink(drawn, GRID), planes.shrink(printed, GRID)
+    before, after = planes.blur(before, 1), planes.blur(after, 1)
+    flat = planes.highest(after, 2) - planes.lowest(after, 2) < 0.08
+    lost = np.clip((after - before) / (1.02 - before), 0, 0.5) * flat * (before < 0.9)
+    return planes.stretch(lost.astype(np.float32), printed.shape)

@@ -1,13 +1,16 @@
 """Printers that put a driver's dots on the paper pass by pass, and never quite in place."""
 
 from typing import NamedTuple
+from unittest import mock
 
 import cv2
 import numpy as np
 
 from inkproof.harness.geometry import LETTER
+from inkproof.harness.printers import emulate
 from inkproof.harness.printers.halftone import halftone
 from inkproof.harness.printers.imagewriter.passes import plan_passes
+from inkproof.harness.printers.ink import Ink, Patch, Press
 from support.paper.ink import BLACK, POINTS_A_MM, Layer, Print, blotches, soaked
 
 _MOST_APART = 0.2 * POINTS_A_MM
@@ -32,23 +35,50 @@ _HEADS = {
 
 def head_print(page, model, rng):
     """`page` is what the driver drew, at the printer's resolution on Letter paper."""
-    head, planes = _HEADS[model.dpi], halftone(page, model, LETTER)
+    planes, (left, top) = halftone(page, model, LETTER), model.dot_area(LETTER)[:2]
+    across, down = np.divide(1, model.dpi)
+
+    def patch(ink, rows):
+        pitch = across, down * (rows.step or 1)
+        return Patch(ink, left * across, (top + rows.start) * down, pitch, planes[ink][rows])
+
+    rows = _passes([*planes.values()], _HEADS[model.dpi], rng)
+    return _struck([[patch(ink, one) for ink in planes] for one in rows], model, rng)
+
+
+def job_print(job, model, rng):
+    """A job's first page. Our emulator reads the commands and places the dots, but draws none."""
+    sheets = []
+    with mock.patch.object(Press, "draw", lambda _, patches: sheets.append(patches)):
+        emulate(job, model, LETTER)
+    head, passes = _HEADS[model.dpi], {}
+    for whole in sheets[0]:
+        for rows in [slice(0, None)] if head.wires else _passes([whole.dots], head, rng):
+            one = whole._replace(y=whole.y + rows.start * whole.pitch[1], dots=whole.dots[rows])
+            passes.setdefault(one.y, []).append(one)
+            if one.restrike:
+                passes[one.y].append(one._replace(x=one.x + one.restrike))
+    return _struck([*passes.values()], model, rng)
+
+
+def _struck(passes, model, rng):
+    """Each pass is a list of patches."""
+    head = _HEADS[model.dpi]
     grid = np.multiply(model.dpi, head.zoom) / 72
-    passes = _passes([*planes.values()], head, rng)
     apart, feed = (most * rng.uniform(0.3, 1) for most in (_MOST_APART, _MOST_FEED_ERROR))
     two_way = rng.random() < 0.5
     sides = np.arange(len(passes)) % 2 if two_way else rng.random(len(passes))
     # Each feed is out by up to the whole error, one way or the other.
     slips = np.column_stack([(sides - 0.5) * apart, rng.uniform(-0.5, 0.5, len(passes)) * feed])
-    size, corner = rng.uniform(*head.dot), model.dot_area(LETTER)[:2]
+    size = rng.uniform(*head.dot)
     density = _ribbon(rng) if head.wires else _ink_jet(rng)
     layers = []
-    for ink, dots in planes.items():
+    for ink in sorted({one.ink for own in passes for one in own}, key=[*Ink].index):
         cover = np.zeros(np.rint(grid[::-1] * (792, 612)).astype(int), np.uint8)
-        for rows, slip in zip(passes, slips * grid, strict=True):
-            _strike(
-                cover, dots, rows, head.zoom, np.multiply(corner, head.zoom) + slip, size * grid
-            )
+        for own, slip in zip(passes, slips, strict=True):
+            for one in (one for one in own if one.ink == ink):
+                origin = np.multiply((one.x, one.y), 72) + slip
+                _strike(cover, one.dots, 72 * grid * one.pitch, origin * grid, size * grid)
         colour = np.clip(_INKS[ink] + rng.integers(-12, 13, 3), 0, 255) if ink in _INKS else BLACK
         layers.append(Layer(colour, soaked(cover, grid[0], 0, rng), density))
     way = "two-way" if two_way else "stray"
@@ -66,16 +96,16 @@ def _passes(planes, head, rng):
     return passes
 
 
-def _strike(cover, dots, rows, zoom, origin, size):
-    """`origin` is where the first dot of the page would land in this pass, in pixels."""
-    struck, step, rim = dots[rows], (rows.step or 1) * zoom[1], 8
-    columns = np.flatnonzero(struck.any(axis=0))
-    if not columns.size:
+def _strike(cover, dots, pitch, origin, size):
+    """`origin` is where the first dot would land. All lengths are in pixels."""
+    if not dots.any():
         return
-    struck = struck[:, columns[0] : columns[-1] + 1]
-    centres = np.zeros(np.multiply(struck.shape, (step, zoom[0])) + 2 * rim, np.uint8)
-    centres[rim:-rim:step, rim : -rim : zoom[0]] = struck
-    place = origin + np.multiply((columns[0], rows.start), zoom)
+    places, rim = np.argwhere(dots)[:, ::-1] * pitch, 8
+    first = places.min(axis=0)
+    columns, rows = np.rint(places - first).astype(int).T + rim
+    centres = np.zeros((rows.max() + rim + 1, columns.max() + rim + 1), np.uint8)
+    centres[rows, columns] = 1
+    place = origin + first
     whole = np.rint(place).astype(int)
     # A kernel is applied back to front, so the dot moves the other way in it.
     reach = int(size.max() / 2 + 1)

@@ -17,6 +17,7 @@ from support.data import need
 from support.paper.ink import BLACK, Layer, Print, blotches, soaked
 
 _FINE_DPI = 600
+_GROWTH = (-0.02, 0.07)
 _STYLES = {
     "Courier": ("", "-Bold", "-Oblique", "-BoldOblique"),
     "Helvetica": ("", "-Bold", "-Oblique", "-BoldOblique"),
@@ -58,22 +59,32 @@ _KEEP_DASHES = (
 )
 
 
+def toner_print(page, rng):
+    """The emulator's own dots in toner, for a job that asks about the printer that runs it."""
+    growth = rng.uniform(*_GROWTH)
+    return Print([_toner(255 - page.grey(), int(page.dpi[0]), growth, rng)], f"growth {growth:.2f}")
+
+
+def _toner(dots, dpi, growth, rng):
+    zoom = _FINE_DPI // dpi
+    fine = cv2.resize(dots, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_NEAREST)
+    shape = 792, 612
+    toner = 0.95 - rng.uniform(0.004, 0.015) * (blotches(shape, 1, rng) + blotches(shape, 30, rng))
+    return Layer(BLACK, soaked(fine, _FINE_DPI / 72, growth, rng), toner)
+
+
 def laser_print(job, dpi, rng, *, fonts=None, rasteriser=None):
     """The job's first page on Letter paper."""
     fonts, rasteriser = fonts or rng.choice([*FONTS]), rasteriser or rng.choice([*RASTERISERS])
     grey = _rasterised(job, dpi, FONTS[fonts], RASTERISERS[rasteriser], rng.uniform(0, 0.24, 2))
     spot, cell = rng.choice([*_SPOTS]), tuple(rng.choice(_CELLS[dpi]).tolist())
-    gamma, growth = rng.uniform(0.8, 1.3), rng.uniform(-0.02, 0.07)
+    gamma, growth = rng.uniform(0.8, 1.3), rng.uniform(*_GROWTH)
     tile = np.clip(255 * _screen(cell, _SPOTS[spot]) ** (1 / gamma), 0, 254).astype(np.uint8)
     screen = np.tile(tile, [side // len(tile) + 1 for side in grey.shape])
     dots = cv2.compare(grey, screen[: grey.shape[0], : grey.shape[1]], cv2.CMP_LE)
-    zoom = _FINE_DPI // dpi
-    fine = cv2.resize(dots, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_NEAREST)
-    shape = 792, 612
-    toner = 0.95 - rng.uniform(0.004, 0.015) * (blotches(shape, 1, rng) + blotches(shape, 30, rng))
     lines = dpi / math.hypot(*cell)
     return Print(
-        [Layer(BLACK, soaked(fine, _FINE_DPI / 72, growth, rng), toner)],
+        [_toner(dots, dpi, growth, rng)],
         f"{fonts}, {rasteriser}, {lines:.0f} {spot} lines, gamma {gamma:.2f}, growth {growth:.2f}",
     )
 

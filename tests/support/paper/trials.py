@@ -20,9 +20,10 @@ from inkproof.harness.scan.files import load_scans
 from inkproof.lab.printing.picture_jobs import make_job, setup_for
 from inkproof.lab.records.format import Result
 from inkproof.lab.runs.judging import examine, printing_of
-from support.paper.heads import head_print
-from support.paper.laser import laser_print
+from support.paper.heads import head_print, job_print
+from support.paper.laser import laser_print, toner_print
 from support.paper.scanner import scanned
+from support.printer_probing import jobs_of, printer_named
 from support.random_pages import FAULTS, compose, drawn_for, postscript
 
 # The model, and whether it prints in colour. The first LaserWriter lacks fonts that `laser` has.
@@ -82,6 +83,28 @@ def healthy_sheet(seed, printer, *, colour=False, dpi=300, probes=PROBES, slips=
     return Trial(printer, job, results, key, scan, f"{printed.about}; {about}", faults)
 
 
+def printers_own_sheet(seed, printer, *, colour=False, dpi=300, holding=None):
+    """One of the sheets that probe the printer itself: the seed's, or that `holding` a probe."""
+    asked, rng = printer_named(printer), np.random.default_rng(seed)
+    sheets = [
+        (sheet, job)
+        for sheet, job in jobs_of(printer)
+        if holding in (None, *(probe.name for probe in sheet.cells))
+    ]
+    sheet, job = sheets[seed // len(_PRINTERS) % len(sheets)]
+    if isinstance(asked.model, RasterModel):
+        printed = job_print(job, asked.model, rng)
+    else:
+        printed = toner_print(emulate(job, asked.model, LETTER).pages[0], rng)
+    results = [
+        Result(probe=probe.name, question="", expected=probe.reading(asked), box=cell.box)
+        for probe, cell in sheet.cells.items()
+    ]
+    key = {probe.name: (cell.corner, probe.judged_by()) for probe, cell in sheet.cells.items()}
+    scan, about = scanned(printed, rng, dpi)
+    return Trial(printer, job, results, key, scan, f"{printed.about}; {about}", {})
+
+
 def _slip(printed, cells, count, rng):
     """Moves the ink of some cells that have any, and gives their probes' names."""
     if not count:
@@ -98,8 +121,11 @@ def _slip(printed, cells, count, rng):
         if len(names) < count and parts[-1].any():
             axis = rng.integers(2)
             steps = round(2 * black.shape[axis] / (792, 612)[axis])
-            for part in parts:
-                part[:] = np.roll(part, steps, axis)
+            across, down = (0, steps) if axis == 0 else (steps, 0)
+            for layer, part in zip(printed.layers, parts, strict=True):
+                moved, part[:] = part.copy(), 0
+                target = layer.cover[top + down : bottom + down, left + across : right + across]
+                np.maximum(target, moved, out=target)
             names.append(cell.probe.name)
     return names
 

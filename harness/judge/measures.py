@@ -118,7 +118,8 @@ class Thickness:
         # less than the scanner's blur, and dividing by the peak forgives a faded wide one.
         profile = np.median(ink, axis=0 if self.upright else 1)
         peak = float(profile.max())
-        if peak < _WEAKEST_LINE:
+        # A line of one dot at 600 dpi is fainter than that, but stands out of its paper.
+        if peak < _WEAKEST_LINE and peak - np.median(profile) < _WEAKEST_LINE / 2:
             return None
         total = float(profile[profile > peak / 20].sum())
         level = float(np.median(profile[profile > _SOLID * peak]))

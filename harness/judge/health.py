@@ -24,6 +24,8 @@ _THIN_STEP = 0.88  # of a sound one
 _FARTHEST_EDGE = 144  # points
 _BAND = 0.15  # of solid ink, over 2 points, which is far more than a sound feed leaves
 _MOST_APART = 0.7  # points; a sound head's passes may be 0.2 mm apart
+# A sound ribbon's black sends back a sixth of the light, which a scanner stores as 0.44 of white.
+_PALEST_INK, _PALEST_TONER = 0.5, 0.6
 _STRIP = Box(marks.BLACK_PATCH.left, marks.BLACK_PATCH.top, *marks.PLUMB_LINES[-1][2:])
 # What a scanner stays within: parts of the sheet's size and of its light, and inches across.
 _MOST_PERSPECTIVE = 0.01
@@ -58,7 +60,7 @@ def check_health(
         signs += [_two_way(apart)] * has_head
         signs += [] if camera else [_shear(placed, lean * has_head)]
     if not (camera or (placed.bilevel and alignment.thresholded)):
-        signs.append(_darkness(placed))
+        signs.append(_darkness(placed, _PALEST_INK if has_head else _PALEST_TONER))
     return signs if camera else signs + _placing(placed)
 
 
@@ -165,7 +167,7 @@ def _shear(placed: Registration, lean: float) -> Sign:
     return _sign("shear", shear, "degrees", abs(shear) > 1, problem)
 
 
-def _darkness(placed: Registration) -> Sign:
+def _darkness(placed: Registration, least: float) -> Sign:
     grey = placed.grey
     black, white = (
         float(np.median(sample(grey, placed.to_pixels, patch.inset(2, 2))))
@@ -173,7 +175,7 @@ def _darkness(placed: Registration) -> Sign:
     )
     darkness = 1 - black / max(white, 1)
     return _sign(
-        "darkness", darkness, "", darkness < 0.6, "black is faded; change the ribbon or cartridge"
+        "darkness", darkness, "", darkness < least, "black is faded; change the ribbon or cartridge"
     )
 
 

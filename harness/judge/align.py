@@ -17,8 +17,10 @@ from inkproof.harness.judge.levels import mottle
 from inkproof.harness.judge.light import bare_paper
 from inkproof.harness.judge.locate import Points
 from inkproof.harness.judge.marks import CONTENT, WEDGE_AREA
+from inkproof.harness.judge.passes import width_scatter
 from inkproof.harness.judge.planes import Mask, Plane, Window, blur, grown, resized, shrink, slopes
 from inkproof.harness.judge.register import MESH, PER_POINT, Registration, register
+from inkproof.harness.judge.rounding import slant_rounding
 from inkproof.harness.judge.streaks import wipe_streaks
 from inkproof.harness.judge.tones import Tones, read_tones
 from inkproof.harness.page import Page, Pixels
@@ -59,6 +61,10 @@ class Alignment:
     """How greys print, if the sheet has a wedge."""
     same_dots: bool = False
     """The job places every dot, so the printer rounds nothing in its own way."""
+    width_scatter: float = 0.0
+    """The points by which an upright edge's spread changes from one pass of a head to another."""
+    rounding: float | None = None
+    """The points by which slanting edges have grown beyond the strip's, if the page shows that."""
     tone_doubt: float = 0.0
     """How much further a grey may be out, to see whether a tone curve could explain it."""
     lettering: Sequence[Line] = ()
@@ -110,6 +116,8 @@ def align(
         replace(scanned, mottle=max(scanned.mottle, mottle(wanted.points, scanned.points))),
         fattened=fattened,
         tones=None if scanned.shaded(WEDGE_AREA) else read_tones(wanted.ink, scanned.ink),
+        width_scatter=width_scatter(wanted.ink, scanned.ink, PER_POINT),
+        rounding=slant_rounding(wanted, scanned, lettering),
         lettering=lettering,
         streaks=wipe_streaks(scanned.ink, bare),
     )

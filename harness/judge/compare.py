@@ -44,7 +44,7 @@ def compare_each(alignment: Alignment, boxes: Sequence[Box]) -> list[list[Differ
         return [[] for _ in boxes]
     low, high = np.floor(np.min(on_page, 0)).tolist(), np.ceil(np.max(on_page, 0)).tolist()
     around = Box(*low[:2], *high[2:]).inset(-LONGEST_MOVE, -LONGEST_MOVE).intersection(page)
-    compared = compare_pixels(alignment, around)
+    compared = compare_pixels(alignment, around, on_page)
     in_text = [
         Difference(*fault)
         for line in alignment.lettering

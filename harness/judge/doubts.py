@@ -1,10 +1,14 @@
 """What a scan cannot show, so that a place with no differences is not taken for a match."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from inkproof.harness.geometry import Box
 from inkproof.harness.judge import greys
 from inkproof.harness.judge.align import Alignment
+from inkproof.harness.judge.compare import Difference, compare
 from inkproof.harness.judge.planes import Mask, Plane, blur, highest, lowest, shrink, window
 
 # In levels of 255 between the strongest and the weakest of red, green and blue.
@@ -19,10 +23,14 @@ _SPECKLED = 0.05
 _MOST_SPREAD = 0.4
 _MOST_GAIN = 0.25
 _LEAST_RISE = 0.09
+_LEAST_SHOWN = 0.2
+# How much further than the ink's spread explains a healthy printer's tone curve may take a grey.
+_TONE_CURVES = 0.08
 # In points: half of the smallest move that is sought.
 _MOST_LEAP = 1.0
 FILLED = "greys fill in or fade until they look alike; change the print density and print again"
 WEIGHT = "a scan in black and white does not show the true weight of ink; scan it again in grey"
+NO_WEDGE = "a grey is a little out, and the page has no wedge to show the printer's own"
 SHADOW = "a shadow lies across the page; photograph it again in even light, or scan it"
 
 
@@ -92,7 +100,27 @@ def _unshown(alignment: Alignment, box: Box) -> str | None:
             return "colour was expected and the scan is grey; scan the sheet again in colour"
     if _filled_area(alignment, box) > _LEAST_GREY_AREA:
         return FILLED
+    if _lost_in_grain(alignment, box):
+        return "a pale grey prints too faintly to be told from the paper; raise the print density"
     return None
+
+
+def _lost_in_grain(alignment: Alignment, box: Box) -> bool:
+    """The scan lacks a grey, but the wedge says that it would hardly show anyway."""
+    if not alignment.tones or min(box.width, box.height) < 1:
+        return False
+    tone = greys.flat_tone(alignment.expected.points[window(box, 1)])
+    printed = alignment.tones.printed_as(tone)
+    faint = (tone > 0) & (printed < 1.5 * greys.faintest(alignment.scanned.grain))
+    seen = alignment.scanned.points[window(box, 1)]
+    return _area(faint) and seen[faint].mean() < _LEAST_SHOWN * printed[faint].mean()
+
+
+def tone_curve_explains(alignment: Alignment, box: Box, differences: Sequence[Difference]) -> bool:
+    """Whether a box differs only by greys that a sound printer could print so."""
+    if alignment.tones or not differences:
+        return False
+    return not compare(replace(alignment, tone_doubt=_TONE_CURVES), box)
 
 
 def _inked_but_unseen(alignment: Alignment, box: Box) -> bool:

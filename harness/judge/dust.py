@@ -1,9 +1,14 @@
 """Tells dust, which falls anywhere and alone, from small faults, which keep company."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
+from inkproof.harness.geometry import Box
 from inkproof.harness.judge import planes
+from inkproof.harness.judge.align import Alignment
+from inkproof.harness.judge.ink import InkMap
 from inkproof.harness.judge.planes import Mask, Plane
 from inkproof.harness.judge.tolerance.band import GRID
 
@@ -17,27 +22,28 @@ _MOST_FAINT_TOGETHER = 6
 _NEAR = 3
 # The same for strong specks on strokes, which is how a changed dash pattern shows.
 _NEAR_ON_STROKES = 9
+# On a thin stroke, less than this is strong.
 _STRONG = 0.3
 
 
-def dust(found: Mask, strength: Plane, expected: Plane) -> Mask:
-    """The differing pixels that dust explains. `strength` is by how much each differs."""
+def dust(found: Mask, change: Plane, expected: Plane) -> Mask:
+    """The differing pixels that dust explains. `change` is the ink that each has gained."""
     if not found.any():
         return found.copy()
     count, labelled, stats, _ = cv2.connectedComponentsWithStats(found.view(np.uint8))
     labels = np.asarray(labelled, np.int32)
-    speck, clear, strong, inked, edged = np.zeros((5, count), np.bool_)
+    speck, clear, inked, strong = np.zeros((4, count), np.bool_)
     seeds = np.zeros((2, count), np.intp)
     for label, (left, top, width, height, _) in enumerate(stats.tolist()[1:], 1):
         view = np.s_[top : top + height, left : left + width]
-        own = np.where(labels[view] == label, strength[view] + 1e-6, 0)
+        own = np.where(labels[view] == label, np.abs(change[view]) + 1e-6, 0)
         seeds[:, label] = np.add(np.unravel_index(own.argmax(), own.shape), (top, left))
         # At half its height a blurred speck has about its true size, however dark it is.
         sides = cv2.boundingRect((own > own.max() / 2).view(np.uint8))[2:]
-        speck[label], strong[label] = max(sides) <= _SPECK * GRID, own.max() > _STRONG
-        clear[label] = own.max() > _CLEAR
+        speck[label], clear[label] = max(sides) <= _SPECK * GRID, own.max() > _CLEAR
         around = expected[_around(view, GRID)]
-        inked[label], edged[label] = around.max() > 0.1, np.ptp(around) > _STRONG
+        inked[label], contrast = around.max() > 0.1, float(np.ptp(around))
+        strong[label] = contrast > _CLEAR and own.max() > np.clip(0.55 * contrast, _CLEAR, _STRONG)
 
     def company(members: Mask, reach: int) -> planes.Counts:
         """For each piece among the members, how many are in its cluster, if that is many."""
@@ -50,9 +56,37 @@ def dust(found: Mask, strength: Plane, expected: Plane) -> Mask:
 
     faults = company(speck & (clear | inked), _NEAR) > _MOST_TOGETHER
     faults |= company(speck, _NEAR) > _MOST_FAINT_TOGETHER
-    faults |= company(speck & strong & edged, _NEAR_ON_STROKES) > _MOST_TOGETHER
+    on_strokes = speck & strong
+    faults |= company(on_strokes, _NEAR_ON_STROKES) > _MOST_TOGETHER
+    faults[on_strokes] |= _slid(seeds[:, on_strokes], change, expected)
     beside_fault = planes.widen(~speck[labels] & found, 2 * _NEAR * GRID)[*seeds]
     return np.asarray((speck & ~faults & ~(inked & beside_fault))[labels])
+
+
+def _slid(seeds: planes.Counts, change: Plane, expected: Plane) -> Mask:
+    """For specks on strokes: whether one stroke has lost at one end what it gained at the other."""
+    gained = change[*seeds] > 0
+    if gained.all() or not gained.any():
+        return np.zeros(len(gained), np.bool_)
+    joined = planes.widen(expected > _CLEAR / 2, GRID).view(np.uint8)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(joined)
+    strokes = np.asarray(labels, np.intp)[*seeds]
+    apart = np.linalg.norm(seeds[:, :, None] - seeds[:, None], axis=0)
+    at_ends = apart > 0.8 * np.hypot(*stats[strokes, 2:4].T)
+    paired = (strokes == strokes[:, None]) & (gained != gained[:, None]) & (strokes > 0)
+    return np.asarray((paired & at_ends).any(axis=1))
+
+
+def without_dust(alignment: Alignment, box: Box) -> InkMap:
+    """The scan, less the specks in a box that the expected page has not, even those on an edge."""
+    scanned, area = alignment.scanned, planes.window(box, alignment.scanned.per_point)
+    ink, wanted = scanned.ink.copy(), alignment.as_printed(area)
+    reach = round(alignment.play * scanned.per_point)
+    beyond = ink[area] - planes.highest(wanted, reach) > _CLEAR / 2
+    for view, own in planes.pieces(planes.widen(beyond, reach + 1)):
+        if max(own.shape) - 2 * (reach + 1) <= _SPECK * scanned.per_point:
+            np.minimum(ink[area][view], wanted[view], out=ink[area][view], where=own)
+    return replace(scanned, ink=ink)
 
 
 def dusted(ink: Plane, per_point: float) -> Plane:

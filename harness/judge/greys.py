@@ -41,9 +41,14 @@ def dotted(ink: Plane, per_point: float) -> Plane:
     return planes.ramp(planes.mean_over(share, 3), 0.02 * 255, 0.06 * 255)
 
 
+def faintest(grain: float) -> float:
+    """The least ink that a grey must print as, for every part of it to show on such paper."""
+    return 0.04 + grain / 2
+
+
 def whitened(expected: InkMap, scanned: InkMap) -> Mask | None:
-    """If the scanner has faded the pale greys, those that are gone, at one pixel a point."""
-    if not scanned.light or np.median(scanned.light.white) < _CLIPPED_WHITE or scanned.bilevel:
+    """If the scanner fades or drops pale greys, those that are gone, at one pixel a point."""
+    if not scanned.light or np.median(scanned.light.white) < _CLIPPED_WHITE:
         return None
     tone = flat_tone(expected.points)
     pale = (tone > 0) & (tone < PALE)

@@ -12,6 +12,7 @@ from inkproof.harness.geometry import Box
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.locate import MARK_CENTRES, Matrix, Points, locate, project
 from inkproof.harness.judge.marks import CONTENT, LEFT_TICKS, MARK_SIZE, RIGHT_TICKS, SHEET
+from inkproof.harness.judge.passes import drift
 from inkproof.harness.judge.planes import Mask, Plane, warped
 from inkproof.harness.page import Page, Pixels
 
@@ -186,6 +187,7 @@ def _feed(grey: Pixels, to_pixels: Matrix, ticks: tuple[Box, ...], marks: Points
     heights = np.append(centres[sound, 1], corners[:, 1])
     order = np.argsort(heights)
     known = np.vstack([offsets[sound], *ends])[order]
+    known[:, 0] = drift(heights[order], known[:, 0])
     return np.column_stack([np.interp(_NODES[:, 0, 1], heights[order], axis) for axis in known.T])
 
 

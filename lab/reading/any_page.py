@@ -12,7 +12,7 @@ from inkproof.harness.geometry import PAPERS, POINTS_PER_INCH, Box, Paper
 from inkproof.harness.judge.align import Alignment, UnreadableError, align
 from inkproof.harness.judge.compare import Difference, Kind, compare, compare_each
 from inkproof.harness.judge.cores import both
-from inkproof.harness.judge.doubts import WEIGHT, doubt, spoilt
+from inkproof.harness.judge.doubts import NO_WEDGE, WEIGHT, doubt, spoilt, tone_curve_explains
 from inkproof.harness.judge.lettering.lines import Line
 from inkproof.harness.judge.locate import Matrix, project
 from inkproof.harness.judge.marks import TITLE
@@ -31,6 +31,8 @@ _LONGEST_PAGE = 18
 _FINEST_DPI = 1300
 _USUAL_DPI = (100, 150, 200, 300, 360, 400, 600, 1200)
 _THINNED = (Kind.NARROWER, Kind.LIGHTER)
+_TONES = (Kind.DARKER, Kind.LIGHTER)
+_CRUMB = 3  # points
 _POSTSCRIPT_PRINTER = "laserwriter-select-360"
 
 
@@ -130,8 +132,19 @@ def _weighed(alignment: Alignment, found: list[Difference], aligned_by: AlignedB
     if alignment.thresholded and any(one.kind in _THINNED for one in found):
         # A threshold thins strokes, and one that adapts to the light hollows broad ones.
         found, reason = [one for one in found if one.kind not in _THINNED], reason or WEIGHT
+    if alignment.thresholded or not alignment.flat:
+        # A threshold, or a lens out of focus, leaves crumbs along the edges of letters.
+        found = [one for one in found if one.kind is not Kind.WIDER or _size(one.box) > _CRUMB]
     verdict = _verdict(alignment, found, reason)
+    if all(one.kind in _TONES for one in found) and tone_curve_explains(
+        alignment, alignment.content, found
+    ):
+        verdict, reason = "inconclusive", reason or NO_WEDGE
     return Comparison(verdict, reason, found, aligned_by, alignment, notes_on(alignment), found)
+
+
+def _size(box: Box) -> float:
+    return max(box.width, box.height)
 
 
 def _mirrored(original: Page, scan: Page) -> Comparison | None:

@@ -11,9 +11,19 @@ from PIL import Image
 
 from inkproof.harness.geometry import Box, Paper, paper_named
 from inkproof.harness.judge.align import Alignment, align
-from inkproof.harness.judge.compare import Difference, Kind, compare, compare_each
+from inkproof.harness.judge.compare import Difference, Kind, compare_each
 from inkproof.harness.judge.cores import CORES
-from inkproof.harness.judge.doubts import FILLED, SHADOW, WEIGHT, doubt, flaw, misleading
+from inkproof.harness.judge.doubts import (
+    FILLED,
+    NO_WEDGE,
+    SHADOW,
+    WEIGHT,
+    doubt,
+    flaw,
+    misleading,
+    tone_curve_explains,
+)
+from inkproof.harness.judge.dust import without_dust
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.health import Sign, check_health
 from inkproof.harness.judge.ink import InkMap, ink_map
@@ -33,10 +43,8 @@ from inkproof.lab.runs.verdicts import judge_probe
 
 JUDGES = CORES
 
-# Points at a cell's foot into which the rule of the cell below may spread.
-_CLEAR_OF_RULE = 2
-# How much further than the ink's spread explains a healthy printer's tone curve may take a grey.
-_TONE_CURVES = 0.08
+# Points at a cell's sides and foot into which a neighbour's drawing or rule may stray.
+_CLEAR_OF_NEIGHBOURS = 2.5
 _WEIGHTS = (Kind.WIDER, Kind.NARROWER, Kind.DARKER, Kind.LIGHTER)
 _VIEW_DPI = 144
 _VIEW_QUALITY = 80
@@ -156,6 +164,11 @@ def examine(
         judgement = judge_probe(
             result.expected, outcomes, alignment.scanned, corner, here, why, findings.ailment
         )
+        if judgement.verdict != "match" and not (here or why):
+            # The drawing is as expected, so a gauge may have taken a speck for a part of it.
+            clean = without_dust(alignment, box)
+            second = judge_probe(result.expected, outcomes, clean, corner, here, why)
+            judgement = second if second.verdict == "match" else judgement
         blind = misleading(alignment, box)
         findings.judgements.append(_inconclusive(blind) if blind else judgement)
         findings.doubts.append(why)
@@ -181,7 +194,8 @@ def _drawing(result: record.Result, corner: tuple[float, float]) -> Box:
     box = Box(*result.box)
     if box == CONTENT:
         return box
-    return box._replace(top=max(box.top, corner[1]), bottom=box.bottom - _CLEAR_OF_RULE)
+    clear = box.inset(_CLEAR_OF_NEIGHBOURS, _CLEAR_OF_NEIGHBOURS)
+    return clear._replace(top=max(box.top, corner[1]))
 
 
 def _doubt(alignment: Alignment, box: Box, differences: list[Difference]) -> str | None:
@@ -191,11 +205,7 @@ def _doubt(alignment: Alignment, box: Box, differences: list[Difference]) -> str
         return why
     if differences and alignment.thresholded and all(one.kind in _WEIGHTS for one in differences):
         return WEIGHT
-    if differences and not alignment.tones:
-        lenient = replace(alignment, tone_doubt=_TONE_CURVES)
-        if not compare(lenient, box):
-            return "a grey is a little out, and the sheet has no wedge to show the printer's own"
-    return None
+    return NO_WEDGE if tone_curve_explains(alignment, box, differences) else None
 
 
 def judge_scan(

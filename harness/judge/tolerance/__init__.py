@@ -10,12 +10,19 @@ from inkproof.harness.judge.align import Alignment
 from inkproof.harness.judge.planes import Mask, Plane, Window
 from inkproof.harness.judge.register import PER_POINT
 from inkproof.harness.judge.tolerance.band import FINE, GRID, LEAST_KEPT, Band, Shapes
-from inkproof.harness.judge.tolerance.edges import allow_rounding, around_edges
-from inkproof.harness.judge.tolerance.shades import allow_lost_greys, crowded, follow_tones
+from inkproof.harness.judge.tolerance.edges import allow_closed_gaps, allow_rounding, around_edges
+from inkproof.harness.judge.tolerance.shades import (
+    allow_lost_greys,
+    allow_pale_greys,
+    crowded,
+    follow_tones,
+)
 from inkproof.harness.page import Pixels
 
 # The least difference in the growth of upright and level edges that is allowed for.
 LEAST_WIDENING = 0.03
+# The least part of a hairline's ink that is expected.
+THINNEST = 0.6
 # More under a camera, whose focus and exposure change across curled paper.
 DEFOCUS = 0.15
 # Real inks are darker or lighter than the colours that they stand for.
@@ -31,7 +38,9 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
     del printed
     band = around_edges(wanted, seen, shapes, scanned.spread - expected.spread)
     if not alignment.same_dots:
-        allow_rounding(band, shapes, scanned.spread - expected.spread)
+        allow_rounding(band, shapes, scanned.spread - expected.spread, alignment.rounding)
+    if alignment.width_scatter > LEAST_WIDENING:
+        band.loosen(alignment.width_scatter * shapes.upright)
     if scanned.spread > expected.spread and not (alignment.thresholded or alignment.tones):
         band.least[:] += (wanted - band.least) * crowded(drawn, wanted)
     if not alignment.flat:
@@ -48,6 +57,8 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
         band.loosen(alignment.tone_doubt * planes.highest(screened, GRID))
     if alignment.tones and not alignment.thresholded:
         follow_tones(band, alignment.tones, drawn, shapes.tone, screened)
+        allow_pale_greys(band, alignment.tones, shapes.tone, scanned.grain)
+    allow_closed_gaps(band, shapes, expected.ink[area])
     allow_lost_greys(band, alignment, drawn)
     _allow_grain(band, scanned.grain)
     return band
@@ -56,19 +67,25 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
 def _as_printed(alignment: Alignment, area: Window, drawn: Plane) -> tuple[Plane, Shapes]:
     """The expected ink on the grid, grown as the strip shows, and its shapes."""
     sharp = alignment.as_printed(area)
-    edges = planes.blur(_on_grid(planes.steepness(sharp)) * PER_POINT, GRID * FINE)
+    slopes = planes.slopes(sharp)
+    across, down = (_on_grid(np.abs(slope)) * PER_POINT for slope in slopes)
+    edges = planes.blur(_on_grid(np.asarray(cv2.magnitude(*slopes))) * PER_POINT, GRID * FINE)
+    del slopes
     printed = _on_grid(sharp)
     grey = planes.blur(_greyness(printed), GRID * FINE)
-    screened = np.maximum(greys.dotted(alignment.expected.ink[area], PER_POINT), grey)
+    dotted = greys.dotted(alignment.expected.ink[area], PER_POINT)
+    screened = np.maximum(dotted, grey)
     # Only a halftone has more than a point of edge in every square point.
     crowding = planes.mean_over(edges, 4 * GRID)
     halftone, alone = planes.ramp(crowding, 1, 1.5), planes.ramp(crowding, 0.9, 0.65)
     widening = alignment.scanned.widening - alignment.expected.widening
     if abs(widening) > LEAST_WIDENING:
         # Passes that interleave and do not meet widen upright strokes alone.
-        across, down = (_on_grid(np.abs(slope)) for slope in planes.slopes(sharp))
-        printed += widening * PER_POINT * (across - down) * (1 - screened)
-    return printed, Shapes(planes.blur(drawn, GRID * FINE), edges, alone, grey, halftone, screened)
+        printed += widening * (across - down) * (1 - screened)
+    # However much thinner the bars are, no printer rounds a line of one dot to none.
+    np.maximum(printed, THINNEST * drawn * (1 - screened), out=printed)
+    tone, upright = planes.blur(drawn, GRID * FINE), planes.blur(across, GRID * FINE)
+    return printed, Shapes(tone, edges, upright, alone, grey, halftone, dotted, screened)
 
 
 def _on_grid(ink: Plane) -> Plane:

@@ -1,7 +1,13 @@
 """The band of ink within which a correct print stays, and the shapes that decide its width."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
+import cv2
+import numpy as np
+
+from inkproof.harness.judge import planes
 from inkproof.harness.judge.planes import Plane
 
 # Pixels a point at which pages are compared.
@@ -28,15 +34,33 @@ class Band(NamedTuple):
 
 
 class Shapes(NamedTuple):
-    """What the expected page has at each place. All but `edges` run from 0 to 1."""
+    """What the expected page has at each place. All but `edges` and `upright` run from 0 to 1."""
 
     tone: Plane
     """The ink as it was drawn, blurred by FINE."""
     edges: Plane
     """Points of edge in a square point."""
+    upright: Plane
+    """As much of that as a sideways move shows."""
     alone: Plane
     """An edge with no more than one other near it, as small print has not."""
     grey: Plane
     halftone: Plane
+    dotted: Plane
     screened: Plane
     """A grey of any shape, in dots or not."""
+
+
+def excess(least: Plane, seen: Plane, most: Plane, reach: float) -> Plane:
+    """How far `seen` is outside the band, when either may slide some pixels to meet the other."""
+    whole = math.ceil(reach)
+
+    def slid(plane: Plane, extreme: Callable[[Plane, int], Plane]) -> Plane:
+        far, part = extreme(plane, whole), reach / whole
+        return far if part == 1 else np.asarray(cv2.addWeighted(far, part, plane, 1 - part, 0))
+
+    furthest = seen - slid(most, planes.highest)
+    np.maximum(furthest, slid(seen, planes.lowest) - most, out=furthest)
+    np.maximum(furthest, least - slid(seen, planes.highest), out=furthest)
+    np.maximum(furthest, slid(least, planes.lowest) - seen, out=furthest)
+    return furthest

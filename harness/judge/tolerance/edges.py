@@ -5,7 +5,8 @@ import numpy as np
 
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.planes import Plane
-from inkproof.harness.judge.tolerance.band import GRID, Band, Shapes
+from inkproof.harness.judge.register import PER_POINT
+from inkproof.harness.judge.tolerance.band import FINE, GRID, Band, Shapes
 
 # Points by which an edge may differ once the strip's spread is allowed for, and the part of that
 # spread which is itself in doubt.
@@ -19,6 +20,8 @@ EDGE_PLAY = 0.2
 ROUNDING = 0.12
 # In points, from solid ink to solid ink: a gap that rounding may narrow by twice as much.
 _WIDEST_GAP = 5
+# In points: a gap that ink may close altogether.
+_WIDEST_CLOSED = 0.5
 # A line of one dot may be one of two, and then have this many times the ink.
 HAIRLINE_GAIN = 2.8
 # The part of the way from paper to black by which a grey may differ, and a halftone, whose dots
@@ -39,13 +42,17 @@ def around_edges(wanted: Plane, seen: Plane, shapes: Shapes, growth: float) -> B
     return Band(wanted, seen, wanted - slack, wanted + slack, ripple)
 
 
-def allow_rounding(band: Band, shapes: Shapes, growth: float) -> None:
-    """The bars may only show how a printer rounds rectangles. Other shapes need not follow."""
+def allow_rounding(band: Band, shapes: Shapes, growth: float, rounding: float | None) -> None:
+    """The bars may only show how a printer rounds rectangles. Other shapes need not follow.
+
+    `rounding` is how much further the page's slanting edges have grown, if that is known.
+    """
     plain = 1 - shapes.screened
     outline, square = shapes.edges * plain * shapes.alone, _squareness(band.expected)
     lacking = min(max(-growth, 0), ROUNDING)
     # Bars that are only a little thin are so by the scanner, which thins slanting edges too.
-    slanting = max(1.25 * lacking - ROUNDING / 4, 0)
+    slanting = max(1.25 * lacking - ROUNDING / 4, 0) if rounding is None else max(rounding, 0)
+    lacking, thinner = max(lacking, slanting), max(-(rounding or 0) - ROUNDING / 2, 0)
     band.most[:] += outline * (slanting + square * (lacking + ROUNDING / 4 - slanting))
     # Some printers round a bitmap outward, which narrows the gap between two from both sides.
     solid = (shapes.tone > 0.9).astype(np.uint8)
@@ -54,11 +61,24 @@ def allow_rounding(band: Band, shapes: Shapes, growth: float) -> None:
     # A slanting edge touches more dots, and a firm stroke keeps its rounding where others cross it.
     firm = planes.ramp(planes.highest(shapes.tone, 2), 0.5, 0.6)
     firm *= (1 - shapes.grey) * (1 - shapes.halftone) * shapes.edges
-    band.least[:] -= np.maximum(outline, firm) * (ROUNDING * (1.7 - 0.7 * square) - lacking / 3)
+    narrowing = ROUNDING * (1.7 - 0.7 * square) - lacking / 3 + thinner / 2
+    band.least[:] -= np.maximum(outline, firm) * narrowing
     hairline = planes.ramp(planes.highest(shapes.tone, GRID), 0.26, 0.2) * plain
     # It has bare paper beside it, where the dots of a pale grey have more of their kind.
     hairline *= planes.lowest(planes.mean_over(shapes.tone, 2 * GRID), 3 * GRID) < 0.005
     np.maximum(band.most, HAIRLINE_GAIN * shapes.tone * planes.lowest(hairline, 1), out=band.most)
+
+
+def allow_closed_gaps(band: Band, shapes: Shapes, sharp: Plane) -> None:
+    """Ink runs into the fine lines of paper that a row or column of dots leaves in a solid."""
+    solid = (shapes.tone > 0.55) & (shapes.dotted < 0.5)
+    if not solid.any():
+        return
+    levels, side = cv2.convertScaleAbs(sharp, alpha=255), round(_WIDEST_CLOSED * PER_POINT) + 1
+    gaps = cv2.morphologyEx(levels, cv2.MORPH_BLACKHAT, np.ones((side, side), np.uint8))
+    paper = planes.shrink(np.asarray(gaps, np.uint8), PER_POINT // GRID).astype(np.float32)
+    closed = shapes.tone + planes.blur(paper, GRID * FINE) / np.float32(255)
+    np.maximum(band.most, (closed + EDGE_SLACK * shapes.edges) * solid, out=band.most)
 
 
 def _squareness(ink: Plane) -> Plane:

@@ -47,7 +47,7 @@ def align_unmarked(expected: Page, scan: Page, lettering: Sequence[Line] = ()) -
     scanned = _read(wanted, Page(pixels, scan.dpi), reader, seen, flat)
     del pixels
     streaks = wipe_streaks(scanned.ink, reader.bare)
-    edges = levels.edges(wanted.ink, scanned.ink)
+    edges = levels.edges(wanted, scanned)
     fat = with_fat_dots(expected, edges.growth)
     return Alignment(
         replace(wanted, softness=edges.expected_softness),

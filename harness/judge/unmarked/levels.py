@@ -9,6 +9,7 @@ import numpy as np
 
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.cores import both
+from inkproof.harness.judge.greys import flat_tone
 from inkproof.harness.judge.ink import InkMap
 from inkproof.harness.judge.levels import as_points, ink_between, require_contrast, softness
 from inkproof.harness.judge.light import SQUARE, Light, bare_paper, follow_light, paper_levels
@@ -78,16 +79,21 @@ class Levels:
         return np.clip(fitted, 0.7 * usual, min(1.3 * usual, 1))
 
 
-def edges(expected: Plane, scanned: Plane) -> Edges:
+def edges(expected: InkMap, scanned: InkMap) -> Edges:
     side = _EDGE_SQUARE * PER_POINT
     (wanted, length, wanted_energy), (seen, seen_length, seen_energy) = both(
-        lambda: _edge_sums(expected, side), lambda: _edge_sums(scanned, side)
+        lambda: _edge_sums(expected.ink, side), lambda: _edge_sums(scanned.ink, side)
     )
     # Strokes and outlines: sharp, and too far apart to be a halftone, whose dots gain otherwise.
     usable = (length * PER_POINT > 0.03) & (length * PER_POINT < 0.9) & (seen_length > 0)
     usable &= wanted_energy > 0.15 * length
     if not usable.any():
         return Edges(0, 0, 0)
+    # What a grey behind the strokes gains or loses is no spread of theirs.
+    rows, columns = np.multiply(usable.shape, _EDGE_SQUARE)
+    on_white = planes.shrink(flat_tone(expected.points[:rows, :columns]), _EDGE_SQUARE) == 0
+    if (usable & on_white).sum() >= _FEW_SQUARES:
+        usable &= on_white
     growth = float(np.median((seen - wanted)[usable] / length[usable])) / PER_POINT
     if usable.sum() < _FEW_SQUARES:
         growth = float(np.clip(growth, -_USUAL_SPREAD, _USUAL_SPREAD))

@@ -3,53 +3,61 @@
 Usage: python benchmarks/judge_correct.py [--sheets N] [--seed N] [--overlays DIR]
 
 The paper is that of tests/support/paper. The seed also shuffles the catalogue, so it decides the
-sheets as well as their printers and scanners.
+sheets as well as their printers and scanners. To every three of those, one sheet probes the
+printer itself.
 """
 
 import argparse
-import signal
 import sys
 from collections import Counter, defaultdict
-from contextlib import suppress
+from multiprocessing import Pool
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from inkproof.harness.judge.overlay import difference_image
 from inkproof.harness.printers import printer_model
-from support.paper.trials import conditions, examined, healthy_sheet
+from support.paper.trials import conditions, examined, healthy_sheet, printers_own_sheet
+
+# For each kind of sheet: how it is made, and how many there are to one of the first kind.
+KINDS = {"comments": (healthy_sheet, 1), "printer": (printers_own_sheet, 1 / 3)}
 
 
-def count_sheet(seed, totals, overlays):
+def count_sheet(kind, seed, overlays):
     printer, how = conditions(seed)
-    trial = healthy_sheet(seed, printer, **how)
+    trial = KINDS[kind][0](seed, printer, **how)
     findings = examined(trial)
     if overlays and findings.differences:
         overlays.mkdir(parents=True, exist_ok=True)
-        difference_image(findings.alignment, findings.differences).save(overlays / f"{seed}.png")
+        overlay = difference_image(findings.alignment, findings.differences)
+        overlay.save(overlays / f"{kind}-{seed}.png")
     said = [sign.problem for sign in findings.health if sign.problem]
-    for group in ("all", printer_model(printer).family):
-        totals[group].update(judgement.verdict for judgement in findings.judgements)
-        totals[group].update(sheets=1, ailing=bool(said))
+    count = Counter(judgement.verdict for judgement in findings.judgements)
+    count.update(sheets=1, ailing=bool(said))
     for result, judgement in zip(trial.results, findings.judgements, strict=True):
         if judgement.verdict != "match":
             said.append(f"{result.probe}: {judgement.verdict}: {judgement.reason}")
     if said:
-        print(f"{seed} {printer}, {trial.about}", *said, sep="\n  ", flush=True)
+        print(f"{kind} {seed} {printer}, {trial.about}", *said, sep="\n  ", flush=True)
+    return f"{kind}, {printer_model(printer).family}", count
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sheets", type=int, default=157)
-    parser.add_argument("--seed", type=int, default=960_000)
+    parser.add_argument("--sheets", type=int, default=162)
+    parser.add_argument("--seed", type=int, default=2_000_000)
     parser.add_argument("--overlays", type=Path)
     options = parser.parse_args()
+    sheets = [
+        (kind, options.seed + number, options.overlays)
+        for kind, (_, share) in KINDS.items()
+        for number in range(round(share * options.sheets))
+    ]
     totals = defaultdict(Counter)
-    # A run that is cut short still gives its totals.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt):
-        for seed in range(options.seed, options.seed + options.sheets):
-            count_sheet(seed, totals, options.overlays)
+    with Pool() as pool:
+        for group, count in pool.starmap(count_sheet, sheets, 1):
+            totals[group].update(count)
+            totals["all"].update(count)
     for group, count in sorted(totals.items()):
         sheets, ailing = count.pop("sheets"), count.pop("ailing")
         print(

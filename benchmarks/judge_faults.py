@@ -9,6 +9,8 @@ as a run judges them, and random pages without marks as `compare` does.
 import argparse
 import sys
 from collections import Counter, defaultdict
+from itertools import chain
+from multiprocessing import Pool
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
@@ -44,24 +46,33 @@ def without_marks(seed, printer, how):
 KINDS = {"marks": (with_marks, 1), "probes": (probes, 1 / 5), "unmarked": (without_marks, 1 / 5)}
 
 
+def count_page(kind, seed):
+    """Each cell's fault, if it has one, and its verdict."""
+    trial, verdicts = KINDS[kind][0](seed, *conditions(seed))
+    cells = []
+    for result, verdict in zip(trial.results, verdicts, strict=True):
+        fault = trial.faults.get(result.probe)
+        cells.append((fault, verdict))
+        if verdict != ("differs" if fault else "match"):
+            state = "faulty" if fault else "sound"
+            print(kind, seed, trial.printer, state, result.probe, verdict, flush=True)
+    return cells
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pages", type=int, default=90)
-    parser.add_argument("--seed", type=int, default=970_000)
+    parser.add_argument("--pages", type=int, default=180)
+    parser.add_argument("--seed", type=int, default=3_000_000)
     parser.add_argument("--kind", choices=KINDS, nargs="+", default=[*KINDS])
     options = parser.parse_args()
     for kind in options.kind:
-        attempt, share = KINDS[kind]
+        seeds = range(options.seed, options.seed + round(KINDS[kind][1] * options.pages))
+        with Pool() as pool:
+            pages = pool.starmap(count_page, [(kind, seed) for seed in seeds], 1)
         totals = defaultdict(Counter)
-        for seed in range(options.seed, options.seed + round(share * options.pages)):
-            trial, verdicts = attempt(seed, *conditions(seed))
-            for result, verdict in zip(trial.results, verdicts, strict=True):
-                fault = trial.faults.get(result.probe)
-                for group in ("all faults", fault) if fault else ("sound cells",):
-                    totals[group][verdict] += 1
-                if verdict != ("differs" if fault else "match"):
-                    state = "faulty" if fault else "sound"
-                    print(kind, seed, trial.printer, state, result.probe, verdict, flush=True)
+        for fault, verdict in chain(*pages):
+            for group in ("all faults", fault) if fault else ("sound cells",):
+                totals[group][verdict] += 1
         for group, count in sorted(totals.items()):
             print(
                 f"{kind}, {group}: {count['differs']} of {count.total()} differ, "

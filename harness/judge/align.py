@@ -116,7 +116,7 @@ def align(
         replace(scanned, mottle=max(scanned.mottle, mottle(wanted.points, scanned.points))),
         fattened=fattened,
         tones=None if scanned.shaded(WEDGE_AREA) else read_tones(wanted.ink, scanned.ink),
-        width_scatter=width_scatter(wanted.ink, scanned.ink, PER_POINT),
+        width_scatter=width_scatter(registration.across_ticks(), PER_POINT),
         rounding=slant_rounding(wanted, scanned, lettering),
         lettering=lettering,
         streaks=wipe_streaks(scanned.ink, bare),

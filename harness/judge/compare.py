@@ -11,11 +11,13 @@ import numpy as np
 from inkproof.harness.geometry import Box
 from inkproof.harness.judge import planes
 from inkproof.harness.judge.align import Alignment
+from inkproof.harness.judge.ink import as_ink
 from inkproof.harness.judge.kinds import LONGEST_MOVE, Kind, kind_of
 from inkproof.harness.judge.lettering.likeness import faults_of
 from inkproof.harness.judge.pixels import Compared, compare_pixels
-from inkproof.harness.judge.planes import Mask, Plane, Window
+from inkproof.harness.judge.planes import Mask, Window
 from inkproof.harness.judge.tolerance.band import GRID
+from inkproof.harness.page import Pixels
 
 __all__ = ["Difference", "Kind", "compare", "compare_each"]
 
@@ -99,9 +101,9 @@ def _paired(differences: list[Difference], compared: Compared) -> list[Differenc
     return [replace(one, kind=Kind.MOVED) if one in moved else one for one in differences]
 
 
-def _solid_between(one: Difference, two: Difference, expected: Plane) -> bool:
+def _solid_between(one: Difference, two: Difference, expected: Pixels) -> bool:
     columns, rows = (np.linspace(one.box.centre, two.box.centre, 16) * GRID).astype(np.intp).T
-    return bool(np.median(expected[rows, columns]) > 0.2)
+    return bool(np.median(as_ink(expected[rows, columns])) > 0.2)
 
 
 def _opposite(one: Difference, two: Difference) -> bool:
@@ -115,7 +117,7 @@ def _opposite(one: Difference, two: Difference) -> bool:
 
 
 def _kind(compared: Compared, view: Window, differing: Mask) -> Kind:
-    expected, scanned = compared.expected[view], compared.scanned[view]
+    expected, scanned = as_ink(compared.expected[view]), as_ink(compared.scanned[view])
     wrong_colour = compared.wrong_colour[view]
     inked_on_both = np.minimum(expected, scanned) > 0.04
     if (wrong_colour & differing & inked_on_both).sum() > 0.4 * differing.sum():

@@ -1,6 +1,7 @@
 """Tells dust, which falls anywhere and alone, from small faults, which keep company."""
 
 from dataclasses import replace
+from itertools import compress
 
 import cv2
 import numpy as np
@@ -30,37 +31,44 @@ def dust(found: Mask, change: Plane, expected: Plane) -> Mask:
     """The differing pixels that dust explains. `change` is the ink that each has gained."""
     if not found.any():
         return found.copy()
-    count, labelled, stats, _ = cv2.connectedComponentsWithStats(found.view(np.uint8))
-    labels = np.asarray(labelled, np.int32)
-    speck, clear, inked, strong = np.zeros((4, count), np.bool_)
-    seeds = np.zeros((2, count), np.intp)
-    for label, (left, top, width, height, _) in enumerate(stats.tolist()[1:], 1):
-        view = np.s_[top : top + height, left : left + width]
-        own = np.where(labels[view] == label, np.abs(change[view]) + 1e-6, 0)
-        seeds[:, label] = np.add(np.unravel_index(own.argmax(), own.shape), (top, left))
+    pieces = [*planes.pieces(found)]
+    speck, clear, inked, strong = np.zeros((4, len(pieces)), np.bool_)
+    seeds = np.zeros((2, len(pieces)), np.intp)
+    for number, (view, mask) in enumerate(pieces):
+        own = np.where(mask, np.abs(change[view]) + 1e-6, 0)
+        corner = [part.start for part in view]
+        seeds[:, number] = np.add(np.unravel_index(own.argmax(), own.shape), corner)
         # At half its height a blurred speck has about its true size, however dark it is.
         sides = cv2.boundingRect((own > own.max() / 2).view(np.uint8))[2:]
-        speck[label], clear[label] = max(sides) <= _SPECK * GRID, own.max() > _CLEAR
-        around = expected[_around(view, GRID)]
-        inked[label], contrast = around.max() > 0.1, float(np.ptp(around))
-        strong[label] = contrast > _CLEAR and own.max() > np.clip(0.55 * contrast, _CLEAR, _STRONG)
+        speck[number], clear[number] = max(sides) <= _SPECK * GRID, own.max() > _CLEAR
+        around = expected[planes.around(view, GRID)]
+        inked[number], contrast = around.max() > 0.1, float(np.ptp(around))
+        strong[number] = contrast > _CLEAR and own.max() > min(max(contrast / 1.8, _CLEAR), _STRONG)
 
-    def company(members: Mask, reach: int) -> planes.Counts:
-        """For each piece among the members, how many are in its cluster, if that is many."""
-        if np.count_nonzero(members[1:]) <= _MOST_TOGETHER:
-            return np.zeros(count, np.intp)
-        joined = planes.widen(members[labels] & found, reach * GRID).view(np.uint8)
-        cluster = np.asarray(cv2.connectedComponents(joined)[1], np.intp)[*seeds]
-        sizes = np.bincount(cluster[1:][members[1:]], minlength=cluster.max() + 1)
-        return np.where(members, sizes[cluster], 0)
+    def pixels(members: Mask) -> Mask:
+        drawn = np.zeros_like(found)
+        for view, mask in compress(pieces, members):
+            drawn[view] |= mask
+        return drawn
 
-    faults = company(speck & (clear | inked), _NEAR) > _MOST_TOGETHER
-    faults |= company(speck, _NEAR) > _MOST_FAINT_TOGETHER
-    on_strokes = speck & strong
-    faults |= company(on_strokes, _NEAR_ON_STROKES) > _MOST_TOGETHER
-    faults[on_strokes] |= _slid(seeds[:, on_strokes], change, expected)
-    beside_fault = planes.widen(~speck[labels] & found, 2 * _NEAR * GRID)[*seeds]
-    return np.asarray((speck & ~faults & ~(inked & beside_fault))[labels])
+    def crowded(members: Mask, reach: int, most: int) -> Mask:
+        """The members that are in a cluster of more than `most`."""
+        if np.count_nonzero(members) <= most:
+            return np.zeros_like(members)
+        joined = planes.widen(pixels(members), reach * GRID).view(np.uint8)
+        cluster = np.asarray(cv2.connectedComponents(joined)[1], np.int32)[*seeds]
+        sizes = np.bincount(cluster[members], minlength=cluster.max() + 1)
+        return np.asarray(members & (sizes[cluster] > most))
+
+    faults = ~speck
+    if (speck & inked).any():
+        faults |= inked & planes.widen(pixels(~speck), 2 * _NEAR * GRID)[*seeds]
+    faults |= crowded(speck & (clear | inked), _NEAR, _MOST_TOGETHER)
+    faults |= crowded(speck, _NEAR, _MOST_FAINT_TOGETHER)
+    faults |= crowded(speck & strong, _NEAR_ON_STROKES, _MOST_TOGETHER)
+    if (lone := strong & ~faults).any():
+        faults[lone] = _slid(seeds[:, lone], change, expected)
+    return pixels(~faults)
 
 
 def _slid(seeds: planes.Counts, change: Plane, expected: Plane) -> Mask:
@@ -100,8 +108,3 @@ def dusted(ink: Plane, per_point: float) -> Plane:
     for view, own in specks if len(specks) <= 2 * _MOST_TOGETHER else ():
         clean[view][own] = 0
     return clean
-
-
-def _around(view: planes.Window, reach: int) -> planes.Window:
-    rows, columns = (slice(max(0, part.start - reach), part.stop + reach) for part in view)
-    return rows, columns

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from inkproof.harness.judge import planes
 from inkproof.harness.judge.locate import Points
-from inkproof.harness.judge.marks import LEFT_TICKS, RIGHT_TICKS, TICK_PITCH
+from inkproof.harness.judge.marks import TICK_PITCH
 from inkproof.harness.judge.planes import Plane
 
 # In points. Paper drifts sideways over many passes, and never from one to the next.
 _DRIFT = 1.25 * TICK_PITCH
-# The middle rows of each tick, with the paper beside it that is on the sheet.
-_TICK_ROWS = [tick.inset(-1.5, 1) for tick in (*LEFT_TICKS, *RIGHT_TICKS)]
+_MOST_APART = 0.6
 
 
 def drift(heights: Points, offsets: Points) -> Points:
@@ -27,14 +25,16 @@ def drift(heights: Points, offsets: Points) -> Points:
     )
 
 
-def width_scatter(expected: Plane, scanned: Plane, per_point: float) -> float:
+def width_scatter(ticks: Plane, per_point: float) -> float:
     """By how many points an upright edge's spread changes down the page.
 
-    Where passes interleave, a stroke is as much wider as the two are apart.
+    Where passes interleave, a stroke is as much wider as the two are apart. `ticks` has the levels
+    across each, by its side of the sheet and its place down that side.
     """
-    views = [planes.window(box, per_point) for box in _TICK_ROWS]
-    gains = [(scanned[view] - expected[view]).sum(axis=1).mean() for view in views]
+    paper, ink = ticks.max(axis=2, keepdims=True), ticks.min(axis=2, keepdims=True)
+    # The middle of the range alone, so that mottle has no say.
+    inked = np.clip(2 * (paper - ticks) / np.maximum(paper - ink, 1) - 0.5, 0, 1)
+    spreads = inked.sum(axis=2) / per_point / 2
+    spreads -= np.median(spreads, axis=1, keepdims=True)
     # Both ends of a row are of one pass, and dust or a pen mark is on one of them alone.
-    rows = np.reshape(gains, (2, -1)) / per_point / 2
-    rows -= np.median(rows, axis=1, keepdims=True)
-    return float(np.percentile(np.abs(rows).min(axis=0), 95))
+    return min(float(np.percentile(np.abs(spreads).min(axis=0), 95)), _MOST_APART / 4)

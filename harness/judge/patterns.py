@@ -19,8 +19,11 @@ def patterned(band: Band) -> Mask:
     astray = (band.scanned > band.most + 0.04) | (band.scanned < band.least - 0.04)
     found = planes.mean_over(astray.astype(np.float32), _SIDE) > 0.05
     for ink in (band.expected, band.scanned):
-        if found.any():
-            found &= _is_pattern(ink)
+        for test in (_is_even, _repeats):
+            if not found.any():
+                return found
+            view = planes.around(planes.bounds(found), _SAMPLE)
+            found[view] &= test(ink[view])
     # Letters can repeat by chance along a sliver, which this wears away.
     return planes.widen(~planes.widen(~found, GRID), _SAMPLE + GRID)
 
@@ -31,12 +34,16 @@ def wrong_tone(band: Band) -> Mask:
     return np.abs(change) > HALFTONE_SLACK
 
 
-def _is_pattern(ink: Plane) -> Mask:
-    """Even in tone, and repeating both ways. A paragraph of text may be even, but no more."""
+def _is_even(ink: Plane) -> Mask:
     tone = planes.mean_over(ink, _SIDE)
     variation = planes.highest(tone, _SAMPLE // 2) - planes.lowest(tone, _SAMPLE // 2)
-    found: Mask = (tone > 0.01) & (variation < 0.3 * np.minimum(tone, 0.25))
-    texture = planes.mean_over(np.abs(ink - tone), _SAMPLE)
+    return np.asarray((tone > 0.01) & (variation < 0.3 * np.minimum(tone, 0.25)))
+
+
+def _repeats(ink: Plane) -> Mask:
+    """Both across and down. A paragraph of text may be even, but no more."""
+    found = np.ones(ink.shape, np.bool_)
+    texture = planes.mean_over(planes.distance(ink, planes.mean_over(ink, _SIDE)), _SAMPLE)
     for axis in (0, 1):
         misfit = np.minimum(*(_misfit(ink, period, axis) for period in _PERIODS))
         found &= misfit < 0.4 * texture
@@ -45,4 +52,4 @@ def _is_pattern(ink: Plane) -> Mask:
 
 def _misfit(ink: Plane, period: int, axis: int) -> Plane:
     ahead, behind = np.roll(ink, period // 2 - period, axis), np.roll(ink, period // 2, axis)
-    return planes.mean_over(np.abs(ahead - behind), _SAMPLE)
+    return planes.mean_over(planes.distance(ahead, behind), _SAMPLE)

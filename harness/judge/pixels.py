@@ -14,6 +14,7 @@ from inkproof.harness.judge import cores, planes
 from inkproof.harness.judge.align import Alignment
 from inkproof.harness.judge.dust import dust
 from inkproof.harness.judge.hues import wrong_colour
+from inkproof.harness.judge.ink import as_pixels
 from inkproof.harness.judge.lettering.lines import Line
 from inkproof.harness.judge.patterns import patterned, wrong_tone
 from inkproof.harness.judge.planes import Mask, Plane, Window
@@ -21,6 +22,7 @@ from inkproof.harness.judge.slivers import mend_seams, mend_slivers
 from inkproof.harness.judge.tolerance import tolerance_band
 from inkproof.harness.judge.tolerance.band import GRID, Band, excess
 from inkproof.harness.judge.tolerance.edges import EDGE_PLAY
+from inkproof.harness.page import Pixels
 
 # The ink by which a scan may leave the band. This finds thin lines and shifts.
 _FINE_MARGIN = 0.045
@@ -38,8 +40,8 @@ _STRIP = 144
 class Compared(NamedTuple):
     """On the grid: both pages as they were compared, and the pixels that are wrong."""
 
-    expected: Plane
-    scanned: Plane
+    expected: Pixels
+    scanned: Pixels
     wrong: Mask
     wrong_colour: Mask
 
@@ -50,7 +52,7 @@ def compare_pixels(alignment: Alignment, box: Box, judged: Sequence[Box]) -> Com
     It is taken in strips, which keeps the planes small.
     """
     shape = round(box.height * GRID), round(box.width * GRID)
-    compared = Compared(*np.empty((2, *shape), np.float32), *np.empty((2, *shape), np.bool_))
+    compared = Compared(*np.empty((2, *shape), np.uint8), *np.empty((2, *shape), np.bool_))
     cuts = np.linspace(box.top, box.bottom, math.ceil(box.height / _STRIP) + 1).round().tolist()
     strips = [box._replace(top=top, bottom=bottom) for top, bottom in pairwise(cuts)]
     cores.each(partial(_compare_strip, alignment, compared, box, judged), strips)
@@ -69,7 +71,7 @@ def _compare_strip(
     off_colour = wrong_colour(alignment, area, band)
     wrong = _wrong_ink(alignment, area, band, inside) | off_colour
     source, target = (planes.window(strip.moved(-to.left, -to.top), GRID) for to in (around, whole))
-    found = band.expected, band.scanned, wrong, off_colour
+    found = as_pixels(band.expected), as_pixels(band.scanned), wrong, off_colour
     for plane, part in zip(compared, found, strict=True):
         plane[target] = part[source]
 
@@ -97,8 +99,8 @@ def _wrong_ink(alignment: Alignment, area: Window, band: Band, judged: Mask) -> 
     found = excess(band.least, scanned, band.most, play) > _FINE_MARGIN + band.ripple
     lost = _lost_strokes(band.expected, scanned, play) * (band.least > 0)
     # Dust adds ink, or dims it. It does not take away a whole dot or full stop.
-    if (gone := lost > _SMALLEST_DOT).any():
-        wrong |= gone if alignment.same_dots else gone & _near_dots(alignment, area)
+    gone = lost > _SMALLEST_DOT
+    wrong |= gone if alignment.same_dots else _whole_dots(gone, alignment.expected.ink[area])
     found |= lost > _FAINTEST_LINE
     del lost
     least, most = (planes.shrink(limit, GRID) for limit in (band.least, band.most))
@@ -125,11 +127,17 @@ def _settle(found: Mask, judged: Mask, band: Band, scanned: Plane, wrong: Mask) 
         np.copyto(scanned, band.expected, where=planes.widen(found, 2 * GRID))
 
 
-def _near_dots(alignment: Alignment, area: Window) -> Mask:
-    """On the grid, around the expected ink that is too thick to be a sliver."""
-    per_point = alignment.expected.per_point
-    cores = planes.lowest(alignment.expected.ink[area], int(_THINNEST_DOT * per_point / 2))
-    return planes.widen(planes.shrink(planes.highest(cores, 1), round(per_point / GRID)) > 0.55, 2)
+def _whole_dots(gone: Mask, sharp: Plane) -> Mask:
+    """The places on the grid at which the `sharp` expected ink is too thick to be a sliver."""
+    whole, zoom = np.zeros_like(gone), len(sharp) // len(gone)
+    for view, own in planes.pieces(gone):
+        rows, columns = planes.around(view, 2 * GRID)
+        ink = sharp[
+            rows.start * zoom : rows.stop * zoom, columns.start * zoom : columns.stop * zoom
+        ]
+        if planes.lowest(ink, int(_THINNEST_DOT * GRID * zoom / 2)).max() > 0.55:
+            whole[view] |= own
+    return whole
 
 
 def _lost_strokes(expected: Plane, scanned: Plane, play: int) -> Plane:

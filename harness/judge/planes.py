@@ -25,6 +25,17 @@ def window(box: Box, per_point: float) -> Window:
     return slice(top, bottom), slice(left, right)
 
 
+def around(view: Window, reach: int) -> Window:
+    rows, columns = (slice(max(0, part.start - reach), part.stop + reach) for part in view)
+    return rows, columns
+
+
+def bounds(mask: Mask) -> Window:
+    """The rows and columns that hold all of a mask."""
+    x, y, width, height = cv2.boundingRect(mask.view(np.uint8))
+    return np.s_[y : y + height, x : x + width]
+
+
 def blur(plane: Plane, sigma: float) -> Plane:
     return np.asarray(cv2.GaussianBlur(plane, (0, 0), sigma)) if sigma > 0 else plane
 
@@ -118,10 +129,10 @@ def enlarged(mask: Mask, factor: int) -> Mask:
 
 
 def resized(image: NDArray[_Level], columns: float, rows: float) -> NDArray[_Level]:
-    """Each pixel the mean of those that it covers, or a blend of the nearest if it is smaller."""
+    """Each pixel the mean of those that it covers, or a blend if it covers hardly more than one."""
     size = max(1, round(columns)), max(1, round(rows))
-    grows = size[0] > image.shape[1] or size[1] > image.shape[0]
-    method = cv2.INTER_LINEAR if grows else cv2.INTER_AREA
+    zooms = size[0] / image.shape[1], size[1] / image.shape[0]
+    method = cv2.INTER_LINEAR if max(zooms) > 1 or min(zooms) > 0.95 else cv2.INTER_AREA
     return np.asarray(cv2.resize(image, size, interpolation=method))
 
 

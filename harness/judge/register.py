@@ -57,6 +57,19 @@ class Registration:
         """Adds a shift given for each square of the mesh inside the sheet."""
         return replace(self, shift=self.shift + np.pad(field, ((1, 1), (1, 1), (0, 0)), "edge"))
 
+    def across_ticks(self) -> Plane:
+        """The levels across the middle of each tick: by side, by place down it, and across."""
+
+        def across(tick: Box, column: int) -> Plane:
+            shift = (
+                np.interp(tick.centre[1], _NODES[:, 0, 1], axis) for axis in self.shift[:, column].T
+            )
+            middle = tick.inset(tick.width / 2 - _TICK_WINDOW[0], 1).moved(*map(float, shift))
+            return np.asarray(sample(self.grey, self.to_pixels, middle).mean(axis=0))
+
+        sides = (LEFT_TICKS, 0), (RIGHT_TICKS, -1)
+        return np.array([[across(tick, column) for tick in ticks] for ticks, column in sides])
+
     def upright(self) -> Pixels:
         """SHEET at PER_POINT pixels a point."""
         mesh = (project(self.to_pixels, _NODES + self.shift) - 0.5).astype(np.float32)

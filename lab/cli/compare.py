@@ -7,6 +7,7 @@ import click
 
 from inkproof.harness.errors import InputError
 from inkproof.harness.geometry import paper_named
+from inkproof.lab.cli._hurry import in_a_hurry
 from inkproof.lab.cli._shared import Exit, json_option, paper_option, print_json, warn
 
 if TYPE_CHECKING:
@@ -48,11 +49,12 @@ def command(
       inkproof compare page.png scan.jpg --diff diff.png
       inkproof compare form.pdf pile.tif --page 2 --scan-page 4 --json
     """
-    from inkproof.lab.reading.any_page import compare_files
-
     if diff and diff.suffix.lower() not in _ENDINGS:
         raise InputError(f"{diff}: the name must end in one of {', '.join(_ENDINGS)}")
-    comparison = compare_files(expected, scan, (page, scan_page), paper_named(paper), dpi)
+    with in_a_hurry():
+        from inkproof.lab.reading.any_page import compare_files
+
+        comparison = compare_files(expected, scan, (page, scan_page), paper_named(paper), dpi)
     if diff and (picture := comparison.picture()):
         diff.parent.mkdir(parents=True, exist_ok=True)
         picture.save(diff)

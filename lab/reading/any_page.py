@@ -18,8 +18,8 @@ from inkproof.harness.judge.locate import Matrix, project
 from inkproof.harness.judge.marks import TITLE
 from inkproof.harness.judge.notes import notes_on
 from inkproof.harness.judge.overlay import difference_image
-from inkproof.harness.judge.register import place
-from inkproof.harness.judge.unmarked import align_unmarked
+from inkproof.harness.judge.register import Registration, place
+from inkproof.harness.judge.unmarked import Sought, align_unmarked, prepare
 from inkproof.harness.page import Page
 from inkproof.harness.scan.files import ASSUMED_DPI, load_scans
 
@@ -64,29 +64,36 @@ def compare_files(
     with original.open("rb") as file:
         start = file.read(1024).lstrip(b"\x04 \t\r\n")
 
-    def load_original() -> tuple[Page, Sequence[Line]]:
+    def load_original() -> tuple[Page, Sequence[Line], Registration | Sought | None]:
         if start.startswith(b"%!"):
-            return _postscript_page(original, pages[0], paper)
-        return load_scans(original, pages[0])[0], ()
+            page, lettering = _postscript_page(original, pages[0], paper)
+        else:
+            page, lettering = load_scans(original, pages[0])[0], ()
+        if dpi and is_image:
+            page = Page(page.pixels, (dpi, dpi))
+        return page, lettering, _prepared(page) if _is_likely(page) else None
 
-    (page, lettering), (scanned,) = both(
+    is_image = not start.startswith((b"%!", b"%PDF-"))
+    (page, lettering, prepared), (scanned,) = both(
         load_original, lambda: load_scans(scan, pages[1], reduced=True)
     )
-    if not start.startswith((b"%!", b"%PDF-")):
-        page = Page(page.pixels, (dpi, dpi)) if dpi else _at_a_likely_size(page, scanned, paper)
+    if is_image and not (dpi or _is_likely(page)):
+        page = _at_a_likely_size(page, scanned, paper)
     if _inches(page) > _LONGEST_PAGE:
         raise InputError(
             f"{original} is {_inches(page):.0f} inches long at {page.dpi[0]:g} dpi, and a page may "
             f"be {_LONGEST_PAGE}; if it is an image, give its true resolution with --dpi"
         )
-    return compare_pages(page, scanned, lettering)
+    return _compared(page, scanned, lettering, prepared or _prepared(page))
+
+
+def _is_likely(page: Page) -> bool:
+    return _inches(page) <= _LONGEST_PAGE and max(page.dpi) <= _FINEST_DPI
 
 
 def _at_a_likely_size(image: Page, scan: Page, paper: Paper) -> Page:
     """An image that states a size which no page has is given that of a paper, or of the scan."""
     inches = _inches(image)
-    if inches <= _LONGEST_PAGE and max(image.dpi) <= _FINEST_DPI:
-        return image
     scanned = _inches(scan) if _inches(scan) <= _LONGEST_PAGE else paper.height / POINTS_PER_INCH
     usual = [
         (abs(known.height / POINTS_PER_INCH - scanned), dpi)
@@ -105,22 +112,37 @@ def compare_pages(original: Page, scan: Page, lettering: Sequence[Line] = ()) ->
 
     `lettering` is the original's text that is left to a printer's own fonts.
     """
+    return _compared(original, scan, lettering, _prepared(original))
+
+
+def _prepared(original: Page) -> Registration | Sought:
     try:
-        placed = place(original, fills=True)
-        to_points = np.diag([*np.divide(POINTS_PER_INCH, placed.page.dpi), 1]) @ placed.to_pixels
-        on_sheet = [line.mapped(np.linalg.inv(to_points)) for line in lettering]
-        alignment = align(placed, scan, on_sheet)
+        return place(original, fills=True)
     except UnreadableError:
-        return _by_content(original, scan, lettering)
+        return prepare(original)
+
+
+def _compared(
+    original: Page, scan: Page, lettering: Sequence[Line], placed: Registration | Sought
+) -> Comparison:
+    if isinstance(placed, Sought):
+        return _by_content(original, scan, lettering, placed)
+    to_points = np.diag([*np.divide(POINTS_PER_INCH, placed.page.dpi), 1]) @ placed.to_pixels
+    try:
+        alignment = align(placed, scan, [one.mapped(np.linalg.inv(to_points)) for one in lettering])
+    except UnreadableError:
+        return _by_content(original, scan, lettering, prepare(original))
     found = [one for part in compare_each(alignment, [TITLE, alignment.content]) for one in part]
     comparison = _weighed(alignment, found, "marks")
     regions = [replace(one, box=_mapped(one.box, to_points)) for one in comparison.regions]
     return replace(comparison, regions=regions)
 
 
-def _by_content(original: Page, scan: Page, lettering: Sequence[Line]) -> Comparison:
+def _by_content(
+    original: Page, scan: Page, lettering: Sequence[Line], sought: Sought
+) -> Comparison:
     try:
-        alignment = align_unmarked(original, scan, lettering)
+        alignment = align_unmarked(original, scan, lettering, sought)
     except UnreadableError as error:
         return _mirrored(original, scan) or Comparison("inconclusive", str(error))
     return _weighed(alignment, compare(alignment), "content")

@@ -12,7 +12,7 @@ from inkproof.harness.judge.health import check_health
 from inkproof.harness.page import Page
 from inkproof.harness.printers import emulate, encode, printer_model
 from inkproof.harness.scan.mishaps import photographed
-from inkproof.harness.scan.simulator import TYPICAL, ScanSettings, simulate_scan
+from inkproof.harness.scan.simulator import GENTLE, TYPICAL, ScanSettings, simulate_scan
 from inkproof.lab.records.format import Result
 from inkproof.lab.runs.judging import examine
 
@@ -67,6 +67,15 @@ def two_way(dots, rows, per_pass):
 )
 def test_each_ailment_of_the_head_is_named_alone(model, ail, wanted):
     assert ailing(health(model, printed(model, ail))) == wanted
+
+
+@pytest.mark.parametrize(("black", "wanted"), [(105, []), (150, ["darkness"])])
+def test_a_ribbons_black_is_grey_and_is_faded_only_when_paler_still(black, wanted):
+    paper = printed("imagewriter-ii")
+    scan = simulate_scan(paper, 4, settings=GENTLE)
+    low, high = np.percentile(scan.pixels, (0.5, 60))
+    scan = Page(np.interp(scan.pixels, (low, high), (black, 245)).astype(np.uint8), scan.dpi)
+    assert ailing({one.name: one for one in check_health(align(paper, scan), scan)}) == wanted
 
 
 def test_bands_of_tone_are_not_taken_for_a_dead_pin():

@@ -40,7 +40,8 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
     if not alignment.same_dots:
         allow_rounding(band, shapes, scanned.spread - expected.spread, alignment.rounding)
     if alignment.width_scatter > LEAST_WIDENING:
-        band.loosen(alignment.width_scatter * shapes.upright)
+        upright = planes.blur(_edges_each_way(expected.ink[area])[0], GRID * FINE)
+        band.loosen(alignment.width_scatter * upright)
     if scanned.spread > expected.spread and not (alignment.thresholded or alignment.tones):
         band.least[:] += (wanted - band.least) * crowded(drawn, wanted)
     if not alignment.flat:
@@ -67,10 +68,7 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
 def _as_printed(alignment: Alignment, area: Window, drawn: Plane) -> tuple[Plane, Shapes]:
     """The expected ink on the grid, grown as the strip shows, and its shapes."""
     sharp = alignment.as_printed(area)
-    slopes = planes.slopes(sharp)
-    across, down = (_on_grid(np.abs(slope)) * PER_POINT for slope in slopes)
-    edges = planes.blur(_on_grid(np.asarray(cv2.magnitude(*slopes))) * PER_POINT, GRID * FINE)
-    del slopes
+    edges = planes.blur(_on_grid(planes.steepness(sharp)) * PER_POINT, GRID * FINE)
     printed = _on_grid(sharp)
     grey = planes.blur(_greyness(printed), GRID * FINE)
     dotted = greys.dotted(alignment.expected.ink[area], PER_POINT)
@@ -81,11 +79,18 @@ def _as_printed(alignment: Alignment, area: Window, drawn: Plane) -> tuple[Plane
     widening = alignment.scanned.widening - alignment.expected.widening
     if abs(widening) > LEAST_WIDENING:
         # Passes that interleave and do not meet widen upright strokes alone.
+        across, down = _edges_each_way(sharp)
         printed += widening * (across - down) * (1 - screened)
     # However much thinner the bars are, no printer rounds a line of one dot to none.
     np.maximum(printed, THINNEST * drawn * (1 - screened), out=printed)
-    tone, upright = planes.blur(drawn, GRID * FINE), planes.blur(across, GRID * FINE)
-    return printed, Shapes(tone, edges, upright, alone, grey, halftone, dotted, screened)
+    tone = planes.blur(drawn, GRID * FINE)
+    return printed, Shapes(tone, edges, alone, grey, halftone, dotted, screened)
+
+
+def _edges_each_way(sharp: Plane) -> tuple[Plane, Plane]:
+    """On the grid, the points of upright and of level edge in a square point."""
+    across, down = (_on_grid(np.abs(slope)) * PER_POINT for slope in planes.slopes(sharp))
+    return across, down
 
 
 def _on_grid(ink: Plane) -> Plane:
@@ -116,8 +121,10 @@ def _allow_mottle(band: Band, mottle: float, grey: Plane) -> None:
 
 def _allow_grain(band: Band, grain: float) -> None:
     """Takes off what the paper's own blotches add: all away from ink, and a part beside it."""
-    share = np.where(planes.highest(band.expected, 1) < 0.02, 1, 0.3 * (band.expected < 0.1))
-    band.scanned[:] -= np.clip(band.scanned - band.expected, 0, grain * share.astype(np.float32))
+    share = np.maximum(
+        planes.highest(band.expected, 1) < 0.02, np.float32(0.3) * (band.expected < 0.1)
+    )
+    band.scanned[:] -= np.minimum(np.maximum(band.scanned - band.expected, 0), grain * share)
     band.ripple[:] += grain / 2
 
 

@@ -34,14 +34,12 @@ class Band(NamedTuple):
 
 
 class Shapes(NamedTuple):
-    """What the expected page has at each place. All but `edges` and `upright` run from 0 to 1."""
+    """What the expected page has at each place. All but `edges` run from 0 to 1."""
 
     tone: Plane
     """The ink as it was drawn, blurred by FINE."""
     edges: Plane
     """Points of edge in a square point."""
-    upright: Plane
-    """As much of that as a sideways move shows."""
     alone: Plane
     """An edge with no more than one other near it, as small print has not."""
     grey: Plane

@@ -20,12 +20,12 @@ from inkproof.harness.judge.planes import Mask
 from inkproof.harness.judge.register import PER_POINT, is_bilevel
 from inkproof.harness.judge.streaks import wipe_streaks
 from inkproof.harness.judge.unmarked import levels
-from inkproof.harness.judge.unmarked.search import find_page
+from inkproof.harness.judge.unmarked.search import Sought, find_page, sought
 from inkproof.harness.judge.unmarked.surround import not_paper
 from inkproof.harness.judge.unmarked.warp import Warp
 from inkproof.harness.page import Page, Pixels
 
-__all__ = ["align_unmarked"]
+__all__ = ["Sought", "align_unmarked", "prepare"]
 
 # Nearly all of a page stays within this many times the usual miss.
 _PLAY_PER_STRAY = 4
@@ -33,13 +33,21 @@ _PLAY_PER_STRAY = 4
 _GLARE = 0.2
 
 
-def align_unmarked(expected: Page, scan: Page, lettering: Sequence[Line] = ()) -> Alignment:
+def prepare(expected: Page) -> Sought:
+    """The part of the work that needs no scan."""
+    return sought(_as_drawn(expected))
+
+
+def align_unmarked(
+    expected: Page, scan: Page, lettering: Sequence[Line] = (), prepared: Sought | None = None
+) -> Alignment:
     """Points count from the expected page's corner. UnreadableError says what to do."""
-    wanted, bilevel = _as_drawn(expected), is_bilevel(scan.pixels)
+    prepared = prepared or prepare(expected)
+    wanted, bilevel = prepared.page, is_bilevel(scan.pixels)
     scan = _with_square_pixels(scan)
     # The systems to solve are so small that BLAS's threads only wait for each other.
     with threadpool_limits(1, "blas"):
-        warp, stray, flat, leap = find_page(wanted, scan)
+        warp, stray, flat, leap = find_page(prepared, scan)
     resolution = 1 / float(warp.per_point.min())
     require_resolution(resolution)
     seen = _seen(scan, warp)

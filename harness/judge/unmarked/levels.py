@@ -20,6 +20,7 @@ from inkproof.harness.page import Pixels
 
 # The side in points of the squares in which edges are read.
 _EDGE_SQUARE = 24
+_MOST_SQUARES = 200
 _MOST_SAMPLES = 400
 _USUAL_CONTRAST = 0.85
 # How many squares at the page's edge may show the lid or the desk.
@@ -80,9 +81,15 @@ class Levels:
 
 
 def edges(expected: InkMap, scanned: InkMap) -> Edges:
-    side = _EDGE_SQUARE * PER_POINT
+    rows, columns = (side // _EDGE_SQUARE * _EDGE_SQUARE for side in expected.points.shape)
+    points = expected.points[:rows, :columns]
+    if not points.any():
+        return Edges(0, 0, 0)
+    shares = planes.shrink(points, _EDGE_SQUARE)
+    squares = np.argwhere(shares >= min(0.002, shares.max()))
+    squares = squares[:: 1 + len(squares) // _MOST_SQUARES]
     (wanted, length, wanted_energy), (seen, seen_length, seen_energy) = both(
-        lambda: _edge_sums(expected.ink, side), lambda: _edge_sums(scanned.ink, side)
+        lambda: _edge_means(expected.ink, squares), lambda: _edge_means(scanned.ink, squares)
     )
     # Strokes and outlines: sharp, and too far apart to be a halftone, whose dots gain otherwise.
     usable = (length * PER_POINT > 0.03) & (length * PER_POINT < 0.9) & (seen_length > 0)
@@ -90,12 +97,11 @@ def edges(expected: InkMap, scanned: InkMap) -> Edges:
     if not usable.any():
         return Edges(0, 0, 0)
     # What a grey behind the strokes gains or loses is no spread of theirs.
-    rows, columns = np.multiply(usable.shape, _EDGE_SQUARE)
-    on_white = planes.shrink(flat_tone(expected.points[:rows, :columns]), _EDGE_SQUARE) == 0
-    if (usable & on_white).sum() >= _FEW_SQUARES:
+    on_white = planes.shrink(flat_tone(points), _EDGE_SQUARE)[*squares.T] == 0
+    if (plain := np.count_nonzero(usable & on_white)) >= _FEW_SQUARES / 4:
         usable &= on_white
     growth = float(np.median((seen - wanted)[usable] / length[usable])) / PER_POINT
-    if usable.sum() < _FEW_SQUARES:
+    if plain < _FEW_SQUARES:
         growth = float(np.clip(growth, -_USUAL_SPREAD, _USUAL_SPREAD))
     expected_softness, scanned_softness = (
         softness(1 / float(np.median(total[usable] / energy[usable])))
@@ -104,15 +110,14 @@ def edges(expected: InkMap, scanned: InkMap) -> Edges:
     return Edges(growth, expected_softness, scanned_softness)
 
 
-def _edge_sums(ink: Plane, side: int) -> tuple[Plane, Plane, Plane]:
+def _edge_means(ink: Plane, squares: planes.Counts) -> tuple[Plane, Plane, Plane]:
     """For each square, the means of the ink, of its steepness and of the square of that."""
-    rows, columns = (length // side * side for length in ink.shape)
-    means = np.zeros((3, rows // side, columns // side), np.float32)
-    for row in range(rows // side if columns else 0):
-        strip = ink[row * side : (row + 1) * side, :columns]
-        steepness = planes.steepness(strip)
-        means[:, row] = [planes.shrink(p, side)[0] for p in (strip, steepness, steepness**2)]
-    return means[0], means[1], means[2]
+    side = _EDGE_SQUARE * PER_POINT
+    stack = np.lib.stride_tricks.sliding_window_view(ink, (side, side))[*(squares * side).T]
+    # A square's first and last rows have another square beside them.
+    steepness = planes.steepness(stack.reshape(-1, side)).reshape(stack.shape)[:, 1:-1]
+    inks, lengths = (plane.mean(axis=(1, 2)) for plane in (stack[:, 1:-1], steepness))
+    return inks, lengths, np.einsum("nij,nij->n", steepness, steepness) / steepness[0].size
 
 
 def _surface(levels: Plane, known: Mask, degree: int) -> Plane:

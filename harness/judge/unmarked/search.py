@@ -8,7 +8,6 @@ import numpy as np
 
 from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.judge import planes
-from inkproof.harness.judge.cores import both
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.ink import InkMap, as_ink
 from inkproof.harness.judge.locate import Matrix, project
@@ -41,24 +40,45 @@ class _Scan:
     def __init__(self, grey: Pixels) -> None:
         self.grey = grey
         self._halvings = [grey]
+        self._last: tuple[Tiles, Warp, Shifts] | None = None
 
-    def match(self, tiles: Tiles, warp: Warp) -> Shifts:
-        excess = float(warp.per_point.min()) / tiles.scale.per_point
+    def reduced(self, excess: float) -> Pixels:
+        """With up to this many times fewer pixels across."""
         halved = int(np.clip(np.log2(max(excess, 1)) + 0.3, 0, 6))
         while len(self._halvings) <= halved:
             rows, columns = self._halvings[-1].shape
             self._halvings.append(planes.resized(self._halvings[-1], columns / 2, rows / 2))
-        pixels = self._halvings[halved]
+        return self._halvings[halved]
+
+    def match(self, tiles: Tiles, warp: Warp) -> Shifts:
+        if self._last and self._last[0] is tiles and self._last[1] is warp:
+            return self._last[2]
+        pixels = self.reduced(float(warp.per_point.min()) / tiles.scale.per_point)
         down, across = np.divide(pixels.shape, self._halvings[0].shape)
         laid = warp.zoomed(across, down).lay(pixels, tiles.scale.per_point)
-        return tiles.match(as_ink(laid))
+        self._last = tiles, warp, tiles.match(as_ink(laid))
+        return self._last[2]
 
 
-def find_page(expected: InkMap, scan: Page) -> Fit:
+class Sought(NamedTuple):
+    """A page, cut up for the search. That needs no scan, so it can be done while one is read."""
+
+    page: InkMap
+    coarse: Tiles
+    middle: Tiles
+    fine: Tiles
+
+
+def sought(page: InkMap) -> Sought:
+    return Sought(page, *(_tiles(page, scale) for scale in (_COARSE, _MIDDLE, _FINE)))
+
+
+def find_page(expected: Sought, scan: Page) -> Fit:
     """The scan's pixels must be about square. Raises UnreadableError if the page is not in it."""
+    if not all(tiles.corners for tiles in expected[1:]):
+        raise UnreadableError("the expected page is blank or too small, so nothing can be aligned")
     seen = _Scan(scan.grey())
-    rough, fine = both(lambda: _roughly(expected, scan, seen), lambda: _tiles(expected, _FINE))
-    return _followed(seen, rough[0], fine, rough[1])
+    return _followed(seen, expected.middle, expected.fine, _roughly(expected, scan, seen))
 
 
 def _tiles(expected: InkMap, scale: Scale) -> Tiles:
@@ -66,20 +86,22 @@ def _tiles(expected: InkMap, scale: Scale) -> Tiles:
         ink = planes.shrink(expected.ink, round(expected.per_point / scale.per_point))
     else:
         ink = planes.shrink(expected.points, round(1 / scale.per_point))
-    if not (tiles := cut_tiles(ink, scale)).corners:
-        raise UnreadableError("the expected page is blank or too small, so nothing can be aligned")
-    return tiles
+    return cut_tiles(ink, scale)
 
 
-def _roughly(expected: InkMap, scan: Page, seen: _Scan) -> tuple[Tiles, Warp]:
-    """The page's place to about a point, and the tiles that gave it."""
+def _roughly(wanted: Sought, scan: Page, seen: _Scan) -> Warp:
+    """The page's place to about a point."""
+    expected, coarse, middle, _ = wanted
     page, grey = expected.box, seen.grey
-    coarse, middle = _tiles(expected, _COARSE), _tiles(expected, _MIDDLE)
 
     def best_of(rough: Iterable[Matrix]) -> tuple[float, Warp]:
         return _best(seen, coarse, middle, [Warp(page, guess) for guess in rough])
 
-    best = best_of(guesses.by_sliding(coarse.ink, page, grey, _likely_scale(page, scan)))
+    per_point = _likely_scale(page, scan)
+    small = seen.reduced(per_point)
+    enlarge = np.diag([*np.divide(grey.shape, small.shape)[::-1], 1])
+    slid = guesses.by_sliding(coarse.ink, page, small, per_point / enlarge[0, 0])
+    best = best_of(enlarge @ guess for guess in slid)
     if best[0] < _CONVINCING:
         left, top, width, height = cv2.boundingRect((middle.ink > 0.05).view(np.uint8))
         inked = Box(left, top, left + width, top + height).inset(1, 1)
@@ -93,7 +115,7 @@ def _roughly(expected: InkMap, scan: Page, seen: _Scan) -> tuple[Tiles, Warp]:
             "the expected page was not found in the scan; "
             "check that it is the same page, whole and printed side down"
         )
-    return middle, best[1]
+    return best[1]
 
 
 def _likely_scale(page: Box, scan: Page) -> float:

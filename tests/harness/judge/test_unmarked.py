@@ -174,3 +174,36 @@ def test_a_blank_on_either_side_is_named(shape):
 def test_another_page_is_not_aligned():
     with pytest.raises(UnreadableError, match="not found in the scan"):
         align_unmarked(original(), simulate_scan(paragraph(), 1))
+
+
+def grey_block(level):
+    page = paragraph()
+    pixels = page.pixels.copy()
+    pixels[2300:2700, 600:1500] = level
+    return Page(pixels, page.dpi)
+
+
+@pytest.mark.parametrize(
+    ("level", "verdict"), [(128, "match"), (88, "inconclusive"), (50, "differs")]
+)
+def test_a_grey_that_a_tone_curve_could_explain_is_shown_but_not_failed(level, verdict):
+    comparison = compare_pages(
+        grey_block(128), simulate_scan(grey_block(level), 1, settings=GENTLE)
+    )
+    assert (comparison.verdict, bool(comparison.regions)) == (verdict, verdict != "match")
+
+
+def test_a_tint_that_a_threshold_drops_is_not_taken_for_thin_ink():
+    plain = paragraph()
+    shaded = plain.pixels.copy()
+    shaded[:1500] = np.minimum(shaded[:1500], 228)
+    marked = plain.pixels.copy()
+    marked[700:730, 2100:2130] = 0
+    scan = simulate_scan(Page(marked, plain.dpi), 1, settings=GENTLE)
+    scan = Page((scan.pixels > 150) * np.uint8(255), scan.dpi)
+    with_tint, without = (
+        compare_pages(Page(one, plain.dpi), scan) for one in (shaded, plain.pixels)
+    )
+    spreads = [one.alignment.scanned.spread for one in (with_tint, without)]
+    assert spreads[0] == pytest.approx(spreads[1], abs=0.02)
+    assert [round(one.box.left / 10) for one in with_tint.regions] == [50]

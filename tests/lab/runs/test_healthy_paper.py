@@ -17,7 +17,14 @@ from inkproof.lab.records.folder import read_run
 from support.benches import inkproof, printer, write_bench
 from support.paper.laser import laser_print
 from support.paper.scanner import scanned
-from support.paper.trials import conditions, examined, faulty_page, healthy_sheet, scan_of
+from support.paper.trials import (
+    conditions,
+    examined,
+    faulty_page,
+    healthy_sheet,
+    printers_own_sheet,
+    scan_of,
+)
 
 GREYS = select("set-gray-level or cm-disable-matching")
 MIXED = GREYS + select("bits-modes or text-rotate or text-flip or rotate-center or dashed")
@@ -53,6 +60,35 @@ def test_a_healthy_printer_passes_and_is_called_well(seed):
     assert [sign.name for sign in findings.health if sign.problem] == []
 
 
+@pytest.mark.parametrize(
+    ("seed", "name", "probe"),
+    [
+        (1, "stylewriter-ii", "printer-sw-repeat"),
+        (1009, "imagewriter-ii", "printer-iw-purple"),
+        (1039, "imagewriter-lq", "printer-iw-graphics-repeat"),
+        (1005, "laserwriter-select-360", "printer-lw-thinnest-line"),
+    ],
+)
+def test_a_healthy_printer_passes_the_probes_of_its_finest_lines(seed, name, probe):
+    assert verdicts(printers_own_sheet(seed, name, holding=probe)) == {}
+
+
+def test_a_speck_on_an_edge_fails_no_measure():
+    trial = healthy_sheet(3, "laserwriter-iint", probes=select("position-independent"))
+    ((left, top), _), scan = trial.key["position-independent"], scan_of(trial)
+    speck = Box(8.4, 0, 10.2, 1.5).moved(left, top + 16)
+    assert verdicts(trial, darkened(scan, speck, 0.1)) == {}
+    assert verdicts(trial, darkened(scan, speck._replace(bottom=speck.top + 8), 0.1))
+
+
+def test_a_drawing_that_strays_over_its_cells_side_does_not_fail_the_next():
+    first = Box(*mixed().results[0].box)
+    blot = Box(first.right - 8, first.bottom - 16, first.right + 1.8, first.bottom - 6)
+    assert verdicts(mixed(), darkened(scan_of(mixed()), blot, 0.1)) == {
+        mixed().results[0].probe: "differs"
+    }
+
+
 @pytest.mark.parametrize("seed", range(9, 12))
 def test_each_fault_fails_its_own_cell_alone(seed):
     name, how = conditions(seed)
@@ -72,7 +108,7 @@ def test_a_sheet_without_a_wedge_of_greys_is_judged(monkeypatch, name, wedge):
 def test_a_caption_is_not_judged_and_the_drawing_under_it_is():
     first, second = (Box(*result.box) for result in mixed().results[:2])
     scan = darkened(scan_of(mixed()), Box(20, 0, 90, 14).moved(*first[:2]), 0.2)
-    scan = darkened(scan, Box(1, 26, 3, 40).moved(*second[:2]), 0.2)
+    scan = darkened(scan, Box(3, 26, 5, 40).moved(*second[:2]), 0.2)
     assert verdicts(mixed(), scan) == {mixed().results[1].probe: "differs"}
 
 

@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from inkproof.harness.geometry import LETTER, Box
 from inkproof.harness.printers import emulate, printer_model
 from inkproof.lab.reading.any_page import compare_pages
-from inkproof.lab.reading.lettering import lettering_on_paper
+from inkproof.lab.reading.second_run import lettering_on_paper
 from support.paper.trials import conditions, examined, faulty_page, healthy_sheet, scan_of
 from support.random_pages import ORIGIN
 

@@ -65,6 +65,8 @@ class Alignment:
     """The points by which an upright edge's spread changes from one pass of a head to another."""
     rounding: float | None = None
     """The points by which slanting edges have grown beyond the strip's, if the page shows that."""
+    twin: Plane | None = None
+    """The expected ink when it is drawn half a dot aside, at half as many pixels a point."""
     tone_doubt: float = 0.0
     """How much further a grey may be out, to see whether a tone curve could explain it."""
     lettering: Sequence[Line] = ()

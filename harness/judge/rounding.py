@@ -1,6 +1,7 @@
 """How a printer rounds shapes to its dots. The strip's bars show that for rectangles alone."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -39,6 +40,12 @@ def slant_rounding(expected: InkMap, scanned: InkMap, lettering: Sequence[Line])
     growth = np.median([np.median(growths) for growths in blocks.values()])
     beyond = growth - (scanned.spread - expected.spread)
     return float(np.clip(beyond, -_MOST_ROUNDING, _MOST_ROUNDING))
+
+
+def out_of_phase(job: bytes, dpi: float) -> bytes:
+    """A PostScript job, changed so that it draws half a dot aside, and rounds the other way."""
+    program = Path(__file__).with_name("aside.ps").read_bytes()
+    return b"/inkproof-half %f def\n" % (36 / dpi) + program + job.removeprefix(b"\x04")
 
 
 def _slanting(expected: InkMap, lettering: Sequence[Line]) -> Mask:

@@ -196,7 +196,7 @@ def _inches(page: Page) -> float:
 def _postscript_page(path: Path, number: int, paper: Paper) -> tuple[Page, Sequence[Line]]:
     from inkproof.harness.printers import emulate, printer_model
     from inkproof.lab.printing.file_jobs import read_job
-    from inkproof.lab.reading.lettering import lettering_on_paper
+    from inkproof.lab.reading.second_run import lettering_on_paper
 
     model = printer_model(_POSTSCRIPT_PRINTER)
     job = read_job(path)

@@ -31,10 +31,11 @@ from inkproof.harness.judge.lettering.lines import Line
 from inkproof.harness.judge.marks import CONTENT
 from inkproof.harness.judge.notes import notes_on
 from inkproof.harness.judge.overlay import difference_image
+from inkproof.harness.judge.planes import Plane
 from inkproof.harness.judge.register import Registration, place
 from inkproof.harness.page import Page
 from inkproof.harness.printers import PrinterModel, emulate, printer_model
-from inkproof.lab.reading.lettering import lettering_on_paper, lettering_on_sheet
+from inkproof.lab.reading.second_run import lettering_and_twin, lettering_on_paper
 from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import Key, read_key
@@ -64,6 +65,8 @@ class Printing(NamedTuple):
 
     lettering: Sequence[Line] = ()
     has_head: bool = True
+    twin: Plane | None = None
+    """Our emulator's page, rounded the other way. It says nothing of another emulator's."""
 
 
 @dataclass
@@ -114,7 +117,8 @@ def expected_page(ref: SheetRef) -> Page | None:
 
 
 def printing_of(job: bytes, model: PrinterModel, paper: Paper, number: int) -> Printing:
-    return Printing(lettering_on_sheet(job, model, paper, number), not model.postscript)
+    lettering, twin = lettering_and_twin(job, model, paper, number)
+    return Printing(lettering, not model.postscript, twin)
 
 
 def stored_printing(ref: SheetRef) -> Printing:
@@ -154,7 +158,7 @@ def examine(
         alignment = align(expected, placed, printing.lettering)
     except UnreadableError as error:
         return Findings([_inconclusive(str(error)) for _ in results], str(error))
-    alignment = replace(alignment, same_dots=printing.has_head)
+    alignment = replace(alignment, same_dots=printing.has_head, twin=printing.twin)
     health = check_health(alignment, placed, has_head=printing.has_head)
     findings = Findings([], None, alignment, health=health, notes=notes_on(alignment))
     boxes = [_drawing(result, key[result.probe][0]) for result in results]

@@ -54,7 +54,7 @@ def score_page(ref: SheetRef, scan: Scan, page: Page, pictures: Path | None) -> 
     if any(result.probe not in key for result in results):
         raise InputError(f"{ref.sheet.outcomes} does not describe the probes of its sheet")
     paper = load_scans(ref.folder.checked(scan.file), reduced=True)[0]
-    findings = examine(results, key, page, paper, stored_printing(ref))
+    findings = examine(results, key, page, paper, stored_printing(ref)._replace(twin=None))
     alignment = findings.alignment
     if alignment is None:
         ruling = _unaligned(page, findings)

@@ -38,7 +38,9 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
     del printed
     band = around_edges(wanted, seen, shapes, scanned.spread - expected.spread)
     if not alignment.same_dots:
-        allow_rounding(band, shapes, scanned.spread - expected.spread, alignment.rounding)
+        halved = (slice(part.start // 2, part.stop // 2) for part in area)
+        surplus = None if alignment.twin is None else drawn - alignment.twin[*halved]
+        allow_rounding(band, shapes, scanned.spread - expected.spread, alignment.rounding, surplus)
     if alignment.width_scatter > LEAST_WIDENING:
         upright = planes.blur(_edges_each_way(expected.ink[area])[0], GRID * FINE)
         band.loosen(alignment.width_scatter * upright)

@@ -42,10 +42,13 @@ def around_edges(wanted: Plane, seen: Plane, shapes: Shapes, growth: float) -> B
     return Band(wanted, seen, wanted - slack, wanted + slack, ripple)
 
 
-def allow_rounding(band: Band, shapes: Shapes, growth: float, rounding: float | None) -> None:
+def allow_rounding(
+    band: Band, shapes: Shapes, growth: float, rounding: float | None, surplus: Plane | None
+) -> None:
     """The bars may only show how a printer rounds rectangles. Other shapes need not follow.
 
     `rounding` is how much further the page's slanting edges have grown, if that is known.
+    `surplus` is the ink that the expected page has and its twin has not.
     """
     plain = 1 - shapes.screened
     outline, square = shapes.edges * plain * shapes.alone, _squareness(band.expected)
@@ -54,6 +57,11 @@ def allow_rounding(band: Band, shapes: Shapes, growth: float, rounding: float | 
     slanting = max(1.25 * lacking - ROUNDING / 4, 0) if rounding is None else max(rounding, 0)
     lacking, thinner = max(lacking, slanting), max(-(rounding or 0) - ROUNDING / 2, 0)
     band.most[:] += outline * (slanting + square * (lacking + ROUNDING / 4 - slanting))
+    if surplus is not None:
+        # A stroke that the emulator has rounded up is not rounded up again.
+        rounded_up = planes.wide_blur(surplus, 5) / (planes.wide_blur(shapes.edges, 5) + 0.02)
+        spare = min(lacking + ROUNDING / 4 + EDGE_SLACK / 2, ROUNDING)
+        band.most[:] -= outline * square * np.clip(rounded_up, 0, spare)
     # Some printers round a bitmap outward, which narrows the gap between two from both sides.
     solid = (shapes.tone > 0.9).astype(np.uint8)
     gaps = cv2.morphologyEx(solid, cv2.MORPH_BLACKHAT, np.ones((_WIDEST_GAP * GRID + 1,) * 2))
@@ -77,8 +85,9 @@ def allow_closed_gaps(band: Band, shapes: Shapes, sharp: Plane) -> None:
     levels, side = cv2.convertScaleAbs(sharp, alpha=255), round(_WIDEST_CLOSED * PER_POINT) + 1
     gaps = cv2.morphologyEx(levels, cv2.MORPH_BLACKHAT, np.ones((side, side), np.uint8))
     paper = planes.shrink(np.asarray(gaps, np.uint8), PER_POINT // GRID).astype(np.float32)
-    closed = shapes.tone + planes.blur(paper, GRID * FINE) / np.float32(255)
-    np.maximum(band.most, (closed + EDGE_SLACK * shapes.edges) * solid, out=band.most)
+    filled = planes.blur(paper, GRID * FINE) / np.float32(255)
+    closed = shapes.tone + filled + EDGE_SLACK * shapes.edges
+    np.maximum(band.most, closed, out=band.most, where=solid & (filled > 0.01))
 
 
 def _squareness(ink: Plane) -> Plane:

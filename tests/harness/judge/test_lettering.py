@@ -6,7 +6,7 @@ import pytest
 from inkproof.harness.geometry import LETTER, Box
 from inkproof.harness.printers import emulate, printer_model
 from inkproof.lab.reading.any_page import compare_pages
-from inkproof.lab.reading.lettering import lettering_on_paper
+from inkproof.lab.reading.second_run import lettering_on_paper
 from support.paper.laser import FONTS, laser_print
 from support.paper.scanner import scanned
 from support.paper.trials import loaded

@@ -109,7 +109,7 @@ def _wrong_ink(alignment: Alignment, area: Window, band: Band, judged: Mask) -> 
         low, seen, high = (
             planes.blur(p, sigma) for p in (least, planes.shrink(scanned, GRID), most)
         )
-        found = excess(low, seen, high, play / GRID + EDGE_PLAY) > margin
+        found = excess(low, seen, high, play / GRID + EDGE_PLAY, peaked=sigma < 2) > margin
         # A blur shows that a stroke is wrong; the difference itself shows where.
         found = planes.enlarged(planes.widen(found, round(sigma)), GRID)
         if found.any():

@@ -1,7 +1,7 @@
 """The band of ink within which a correct print stays, and the shapes that decide its width."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import cv2
@@ -16,6 +16,8 @@ GRID = 2
 FINE = 0.6
 # However thin a line is, this much of its ink must be there.
 LEAST_KEPT = 0.4
+# The cubic through four pixels, midway between the middle two.
+_CUBIC = np.array([[-1, 9, 9, -1]], np.float32) / 16
 
 
 class Band(NamedTuple):
@@ -49,16 +51,30 @@ class Shapes(NamedTuple):
     """A grey of any shape, in dots or not."""
 
 
-def excess(least: Plane, seen: Plane, most: Plane, reach: float) -> Plane:
-    """How far `seen` is outside the band, when either may slide some pixels to meet the other."""
+def excess(least: Plane, seen: Plane, most: Plane, reach: float, *, peaked: bool = False) -> Plane:
+    """How far `seen` is outside the band, when either may slide some pixels to meet the other.
+
+    `peaked` planes have strokes so narrow that the top of one may lie between two pixels.
+    """
     whole = math.ceil(reach)
 
     def slid(plane: Plane, extreme: Callable[[Plane, int], Plane]) -> Plane:
         far, part = extreme(plane, whole), reach / whole
-        return far if part == 1 else np.asarray(cv2.addWeighted(far, part, plane, 1 - part, 0))
+        if part != 1:
+            far = np.asarray(cv2.addWeighted(far, part, plane, 1 - part, 0))
+        for halfway in _halfway(plane) if peaked else ():
+            (np.maximum if extreme is planes.highest else np.minimum)(far, halfway, out=far)
+        return far
 
     furthest = seen - slid(most, planes.highest)
     np.maximum(furthest, slid(seen, planes.lowest) - most, out=furthest)
     np.maximum(furthest, least - slid(seen, planes.highest), out=furthest)
     np.maximum(furthest, slid(least, planes.lowest) - seen, out=furthest)
     return furthest
+
+
+def _halfway(plane: Plane) -> Iterator[Plane]:
+    """The plane half a pixel to each of the four sides."""
+    for start in (1, 2):
+        yield np.asarray(cv2.filter2D(plane, -1, _CUBIC, anchor=(start, 0)))
+        yield np.asarray(cv2.filter2D(plane, -1, _CUBIC.T, anchor=(0, start)))

@@ -51,7 +51,7 @@ def test_a_job_out_of_phase_draws_half_a_dot_aside_however_it_starts_its_page(st
 
 
 def test_a_wider_line_is_found_though_the_emulator_has_rounded_the_right_one_up():
-    trial = faulty_page(950025, "laserwriter-plus")
+    trial = faulty_page(1038, "laserwriter-plus")
     (box,) = (Box(*one.box) for one in trial.results if trial.faults.get(one.probe) == WIDER)
     alignment = examined(trial).alignment
     assert [str(one.kind) for one in compare(alignment, box)] == ["wider"]

@@ -13,6 +13,7 @@ from inkproof.harness.judge.doubts import doubt
 from inkproof.harness.judge.dust import without_dust
 from inkproof.harness.judge.marks import CONTENT, WEDGE
 from inkproof.harness.judge.measures import Edge, Thickness
+from inkproof.harness.judge.tolerance.band import excess
 from inkproof.harness.page import Page
 from inkproof.harness.scan.simulator import GENTLE, simulate_scan
 from support.trial_sheets import cell, painted, trial_sheet
@@ -145,3 +146,12 @@ def test_a_line_too_faint_to_be_a_stroke_still_has_a_thickness():
 def test_a_colour_is_judged_by_its_hue(drawn, printed, differs):
     pages = (sheet(SQUARE, level=level, printer="colour") for level in (drawn, printed))
     assert ("colour" in kinds(*pages)) is differs
+
+
+@pytest.mark.parametrize(("gain", "outside"), [(1, False), (1.05, True)])
+def test_a_stroke_is_no_darker_for_lying_on_a_pixel_and_not_between_two(gain, outside):
+    def stroke(middle):
+        return np.tile(np.exp(-((np.arange(16) - middle) ** 2) / 6), (8, 1)).astype(np.float32)
+
+    beyond = excess(stroke(7.5), gain * stroke(8), stroke(7.5), 0.7, peaked=True)
+    assert bool(beyond.max() > 0.02) is outside

@@ -1,6 +1,6 @@
 """Finds the registration marks on a page of unknown scale, skew and orientation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import combinations, permutations
 from typing import NamedTuple
@@ -37,7 +37,7 @@ _LEAST_CONTRAST = 0.15
 # the content must not stand in for a lost mark, and in a photograph with perspective.
 _REACHES = (10, 120)
 # Correlation with the furniture: a true fit gives 0.8 or more, and one upside down 0.4.
-_LEAST_LIKENESS = 0.6
+_LEAST_LIKENESS, _TRUE_LIKENESS = 0.6, 0.85
 
 
 class Location(NamedTuple):
@@ -59,14 +59,10 @@ def locate(grey: Pixels, dpi: tuple[float, float], *, fills: bool = False) -> Lo
         inches = np.divide(grey.shape[::-1], dpi)
         wanted = inches * min(*dpi, long_side / inches.max())
         size = max(1, round(wanted[0])), max(1, round(wanted[1]))
-        small = np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_AREA), np.uint8)
+        small = _reduced(grey, size)
         candidates = _outermost(_candidates(small))
         most_seen = max(most_seen, len(candidates))
-        fits = [(_likeness(small, fit.to_pixels), fit) for fit in _fits(candidates)]
-        fits = [(likeness, fit) for likeness, fit in fits if likeness >= _LEAST_LIKENESS]
-        if fits:
-            # A fit through more marks wins unless it is plainly the worse.
-            best = max(fits, key=lambda scored: scored[0] + 0.05 * len(scored[1].marks))[1]
+        if best := _best(small, _fits(candidates)):
             enlarge = np.diag([grey.shape[1] / size[0], grey.shape[0] / size[1], 1])
             return Location(enlarge @ best.to_pixels, best.marks)
     if not most_seen:
@@ -78,6 +74,26 @@ def locate(grey: Pixels, dpi: tuple[float, float], *, fills: bool = False) -> Lo
         "too few of the six registration marks were found in their places; "
         "scan the whole sheet again, flat and with its corners uncovered"
     )
+
+
+def _reduced(grey: Pixels, size: tuple[int, int]) -> Pixels:
+    """Halving is many times quicker than any other step."""
+    rows, columns = grey.shape
+    if columns >= 2 * size[0] and rows >= 2 * size[1]:
+        grey = np.asarray(cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    return np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_AREA), np.uint8)
+
+
+def _best(small: Pixels, fits: Iterable[Location]) -> Location | None:
+    """A fit through more marks wins unless it is plainly the worse."""
+    best, highest = None, 0.0
+    for fit in sorted(fits, key=lambda fit: -len(fit.marks)):
+        likeness = _likeness(small, fit.to_pixels)
+        if likeness >= _TRUE_LIKENESS and len(fit.marks) == len(MARKS):
+            return fit
+        if likeness >= _LEAST_LIKENESS and (score := likeness + 0.05 * len(fit.marks)) > highest:
+            best, highest = fit, score
+    return best
 
 
 def _dark_pixels(small: Pixels) -> Mask:

@@ -52,6 +52,8 @@ class Registration:
     marks: Points
     source: Page
     """The page as it was given. `page` is a reduced one, if that was finer than is of use."""
+    followed: bool = False
+    """`shift` has been read from the ticks."""
 
     def shifted(self, field: Points) -> "Registration":
         """Adds a shift given for each square of the mesh inside the sheet."""
@@ -88,14 +90,16 @@ def place(page: Page | Registration, *, fills: bool = False) -> Registration:
 
 def register(page: Page | Registration) -> Registration:
     """Raises UnreadableError unless the whole sheet is on the page and its feed can be followed."""
-    placed = place(page)
+    if (placed := place(page)).followed:
+        return placed
     grey, marks = placed.grey, placed.marks
     _require_whole_sheet(placed.to_pixels, grey)
     left, right = (
         _feed(grey, placed.to_pixels, ticks, marks) for ticks in (LEFT_TICKS, RIGHT_TICKS)
     )
     rightward = _NODES[..., :1] / SHEET.width
-    return replace(placed, shift=left[:, None] * (1 - rightward) + right[:, None] * rightward)
+    shift = left[:, None] * (1 - rightward) + right[:, None] * rightward
+    return replace(placed, shift=shift, followed=True)
 
 
 def is_bilevel(pixels: Pixels) -> bool:

@@ -52,7 +52,7 @@ def command(
     if diff and diff.suffix.lower() not in _ENDINGS:
         raise InputError(f"{diff}: the name must end in one of {', '.join(_ENDINGS)}")
     with in_a_hurry():
-        from inkproof.lab.reading.any_page import compare_files
+        from inkproof.lab.reading.page_files import compare_files
 
         comparison = compare_files(expected, scan, (page, scan_page), paper_named(paper), dpi)
     if diff and (picture := comparison.picture()):

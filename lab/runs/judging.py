@@ -17,6 +17,7 @@ from inkproof.harness.judge.doubts import (
     FILLED,
     NO_WEDGE,
     SHADOW,
+    TONE_CURVES,
     WEIGHT,
     doubt,
     flaw,
@@ -173,11 +174,24 @@ def examine(
             clean = without_dust(alignment, box)
             second = judge_probe(result.expected, outcomes, clean, corner, here, why)
             judgement = second if second.verdict == "match" else judgement
+        if judgement.outcome == result.expected and not (here or why or alignment.tones):
+            judgement = _allowing_for_tone_curve(judgement)
         blind = misleading(alignment, box)
         findings.judgements.append(_inconclusive(blind) if blind else judgement)
         findings.doubts.append(why)
         findings.differences += here
     return findings
+
+
+def _allowing_for_tone_curve(judgement: record.Judgement) -> record.Judgement:
+    """With no wedge, a tint that is only a little past its limits may be the printer's way."""
+    out = [one for one in judgement.measures if one.verdict == "differs"]
+    if out and all(
+        not one.unit and one.value and max(one.low - one.value, one.value - one.high) < TONE_CURVES
+        for one in out
+    ):
+        return judgement.model_copy(update={"verdict": "inconclusive", "reason": NO_WEDGE})
+    return judgement
 
 
 def _by_outcomes(results: list[record.Result], key: Key, scanned: InkMap) -> Findings:

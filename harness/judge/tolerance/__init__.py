@@ -56,6 +56,9 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
         screened = screened * planes.ramp(saturation, 0.15, 0.05)
     _allow_mottle(band, scanned.mottle, np.maximum(shapes.halftone, shapes.grey))
     np.maximum(band.least, LEAST_KEPT * wanted, out=band.least)
+    if not (alignment.same_dots or alignment.tones):
+        # A screen's dots are not rounded as the bars are, and need not be as thin.
+        np.maximum(band.most, shapes.tone * planes.highest(shapes.dotted, 3), out=band.most)
     if alignment.tone_doubt:
         band.loosen(alignment.tone_doubt * planes.highest(screened, GRID))
     if alignment.tones and not alignment.thresholded:

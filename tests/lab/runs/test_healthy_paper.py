@@ -1,5 +1,6 @@
 """A sound printer passes on paper that no emulator of ours drew. A poor scan blames nobody."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -105,6 +106,23 @@ def test_a_sheet_without_a_wedge_of_greys_is_judged(monkeypatch, name, wedge):
     assert verdicts(trial) == dict.fromkeys(trial.faults, "differs")
 
 
+@pytest.mark.parametrize(("low", "verdict"), [(0.04, "inconclusive"), (0.2, "differs")])
+def test_without_a_wedge_a_tint_just_past_its_limit_is_undecided(monkeypatch, low, verdict):
+    monkeypatch.setattr(sheets, "WEDGE", ())
+    trial = healthy_sheet(2, "laserwriter-iint", probes=select("set-gray-level"))
+    (tint,) = examined(trial).judgements[0].measures
+    corner, outcomes = trial.key["set-gray-level"]
+    stricter = replace(outcomes["honoured"].measures[0], low=tint.value + low)
+    outcomes = outcomes | {"honoured": replace(outcomes["honoured"], measures=(stricter,))}
+    trial = trial._replace(key={"set-gray-level": (corner, outcomes)})
+    assert verdicts(trial) == {"set-gray-level": verdict}
+
+
+def test_a_printer_that_drops_what_is_finer_than_a_dot_prints_the_long_path():
+    probes = select("path-under-limit")
+    assert verdicts(healthy_sheet(2, "laserwriter-iint", probes=probes, rasteriser="MuPDF")) == {}
+
+
 def test_a_caption_is_not_judged_and_the_drawing_under_it_is():
     first, second = (Box(*result.box) for result in mixed().results[:2])
     scan = darkened(scan_of(mixed()), Box(20, 0, 90, 14).moved(*first[:2]), 0.2)
@@ -142,6 +160,6 @@ def test_a_pile_has_its_marks_found_once_and_its_notes_said_once(tmp_path, monke
     searched, locate = [], register.locate
     monkeypatch.setattr(register, "locate", lambda *a, **k: searched.append(1) or locate(*a, **k))
     result = inkproof("judge", "--runs", path, tmp_path / "scan.jpg")
-    assert (result.exit_code, len(searched)) == (0, 2)  # on the scan, and on the expected page
+    assert (result.exit_code, len(searched)) == (0, 3)  # the scan, the expected page, its twin
     assert result.stdout.count("faint streak") == 1
     assert (path / "report.html").read_text().count("faint streak") == 1

@@ -2,6 +2,7 @@
 
 import random
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -61,7 +62,7 @@ def healthy_sheet(seed, printer, *, colour=False, dpi=300, probes=PROBES, slips=
     driver = driver_model(model.default_driver)
     target = Target(driver, model.path_limit)
     chosen = [one for one in probes if not one.needs(target)]
-    chosen = [one for one in chosen if not own_job(one, postscript=driver.postscript)]
+    chosen = [replace(one, job=None) for one in chosen if _can_share(one, target)]
     random.Random(seed).shuffle(chosen)
     layout = pack(chosen, postscript=driver.postscript)[0][0]
     document = [[Placement(draw_sheet(layout, f"B-{seed}", [printer]))]]
@@ -81,6 +82,12 @@ def healthy_sheet(seed, printer, *, colour=False, dpi=300, probes=PROBES, slips=
     faults = dict.fromkeys(_slip(printed, layout.cells, slips, rng), "probe moved 2 pt")
     scan, about = scanned(printed, rng, dpi)
     return Trial(printer, job, results, key, scan, f"{printed.about}; {about}", faults)
+
+
+def _can_share(probe, target):
+    """Some probes have a job of their own only in case a driver or a printer chokes on them."""
+    apart = own_job(probe, postscript=target.driver.postscript)
+    return not apart or probe.name == "path-under-limit" or apart.startswith("iigs")
 
 
 def printers_own_sheet(seed, printer, *, colour=False, dpi=300, holding=None):

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from inkproof.harness.geometry import LETTER, Box
 from inkproof.harness.printers import emulate, printer_model
-from inkproof.lab.reading.any_page import compare_pages
+from inkproof.lab.reading.any_page import compare_pages, only_tone_curve
 from inkproof.lab.reading.second_run import lettering_on_paper
 from support.paper.trials import conditions, examined, faulty_page, healthy_sheet, scan_of
 from support.random_pages import ORIGIN
@@ -38,8 +38,15 @@ def without_marks(seed, printer, how):
     lettering = lettering_on_paper(trial.job, model, LETTER, 0)
     found = compare_pages(emulate(trial.job, model, LETTER).pages[0], scan_of(trial), lettering)
     boxes = [Box(*result.box).moved(*ORIGIN) for result in trial.results]
-    hit = [any(not one.box.intersection(box).empty for one in found.regions) for box in boxes]
-    return trial, ["differs" if differs else "match" for differs in hit]
+
+    def verdict(box):
+        """What `compare` would say if the rest of the page matched."""
+        here = [one for one in found.regions if not one.box.intersection(box).empty]
+        if only_tone_curve(found.alignment, box, here):
+            return "inconclusive"
+        return "differs" if here else "match"
+
+    return trial, [*map(verdict, boxes)]
 
 
 # For each kind of page: how it is tried, and how many there are to one of the first kind.
@@ -62,7 +69,7 @@ def count_page(kind, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pages", type=int, default=180)
-    parser.add_argument("--seed", type=int, default=3_000_000)
+    parser.add_argument("--seed", type=int, default=3_100_000)
     parser.add_argument("--kind", choices=KINDS, nargs="+", default=[*KINDS])
     options = parser.parse_args()
     for kind in options.kind:

@@ -97,7 +97,7 @@ def _wrong_ink(alignment: Alignment, area: Window, band: Band, judged: Mask) -> 
         wrong = in_pattern & wrong_tone(band)
         np.copyto(scanned, band.expected, where=in_pattern)
     found = excess(band.least, scanned, band.most, play) > _FINE_MARGIN + band.ripple
-    lost = _lost_strokes(band.expected, scanned, play) * (band.least > 0)
+    lost = _lost_strokes(band, scanned, play)
     # Dust adds ink, or dims it. It does not take away a whole dot or full stop.
     gone = lost > _SMALLEST_DOT
     wrong |= gone if alignment.same_dots else _whole_dots(gone, alignment.expected.ink[area])
@@ -140,7 +140,8 @@ def _whole_dots(gone: Mask, sharp: Plane) -> Mask:
     return whole
 
 
-def _lost_strokes(expected: Plane, scanned: Plane, play: int) -> Plane:
+def _lost_strokes(band: Band, scanned: Plane, play: int) -> Plane:
     """A line one dot wide has less ink than the band has slack, but bare paper has none at all."""
-    ridge = expected - planes.lowest(expected, 2 * GRID)
-    return ridge * (planes.highest(scanned, play + 1) < 0.2 * ridge)
+    ridge = band.expected - planes.lowest(band.expected, 2 * GRID)
+    bare = planes.highest(scanned, play + 1) < np.minimum(0.2 * ridge, band.least / 2)
+    return np.asarray(ridge * bare)

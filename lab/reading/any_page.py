@@ -101,11 +101,14 @@ def _weighed(alignment: Alignment, found: list[Difference], aligned_by: AlignedB
         # A threshold, or a lens out of focus, leaves crumbs along the edges of letters.
         found = [one for one in found if one.kind is not Kind.WIDER or _size(one.box) > _CRUMB]
     verdict = _verdict(alignment, found, reason)
-    if all(one.kind in _TONES for one in found) and tone_curve_explains(
-        alignment, alignment.content, found
-    ):
+    if only_tone_curve(alignment, alignment.content, found):
         verdict, reason = "inconclusive", reason or NO_WEDGE
     return Comparison(verdict, reason, found, aligned_by, alignment, notes_on(alignment), found)
+
+
+def only_tone_curve(alignment: Alignment, box: Box, found: Sequence[Difference]) -> bool:
+    """Whether all that was found in a box are greys that a sound printer could print so."""
+    return all(one.kind in _TONES for one in found) and tone_curve_explains(alignment, box, found)
 
 
 def _size(box: Box) -> float:

@@ -55,7 +55,7 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
         band.loosen(COLOUR_TONE_SLACK * saturation)
         screened = screened * planes.ramp(saturation, 0.15, 0.05)
     _allow_mottle(band, scanned.mottle, np.maximum(shapes.halftone, shapes.grey))
-    np.maximum(band.least, LEAST_KEPT * wanted, out=band.least)
+    np.maximum(band.least, LEAST_KEPT * _thinnest(alignment, wanted, shapes), out=band.least)
     if not (alignment.same_dots or alignment.tones):
         # A screen's dots are not rounded as the bars are, and need not be as thin.
         np.maximum(band.most, shapes.tone * planes.highest(shapes.dotted, 3), out=band.most)
@@ -68,6 +68,13 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
     allow_lost_greys(band, alignment, drawn)
     _allow_grain(band, scanned.grain)
     return band
+
+
+def _thinnest(alignment: Alignment, wanted: Plane, shapes: Shapes) -> Plane:
+    """A printer that rounds shapes down leaves a thin line as little as half of its ink."""
+    if alignment.same_dots or (alignment.rounding or 0) > -LEAST_WIDENING:
+        return wanted
+    return np.maximum(wanted + np.float32(alignment.rounding or 0) * shapes.edges, wanted / 2)
 
 
 def _as_printed(alignment: Alignment, area: Window, drawn: Plane) -> tuple[Plane, Shapes]:

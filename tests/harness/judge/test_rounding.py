@@ -56,3 +56,15 @@ def test_a_wider_line_is_found_though_the_emulator_has_rounded_the_right_one_up(
     alignment = examined(trial).alignment
     assert [str(one.kind) for one in compare(alignment, box)] == ["wider"]
     assert compare(replace(alignment, twin=None), box) == []
+
+
+def test_a_thin_slanting_line_may_lose_most_of_its_ink_where_the_page_is_rounded_down():
+    trial = faulty_page(3000090, "laserwriter-plus")
+    (box,) = (
+        Box(*one.box)
+        for one in trial.results
+        if one.probe.endswith(WIDER) and one.probe not in trial.faults
+    )
+    alignment = examined(trial).alignment
+    assert compare(alignment, box) == []
+    assert compare(replace(alignment, rounding=None), box)

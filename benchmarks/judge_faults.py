@@ -69,7 +69,7 @@ def count_page(kind, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pages", type=int, default=180)
-    parser.add_argument("--seed", type=int, default=3_100_000)
+    parser.add_argument("--seed", type=int, default=3_200_000)
     parser.add_argument("--kind", choices=KINDS, nargs="+", default=[*KINDS])
     options = parser.parse_args()
     for kind in options.kind:

@@ -19,7 +19,8 @@ _WEAK = 0.2
 _BRIGHT = 0.4
 # Magenta and red are the nearest two that a printer has, about 35 degrees apart.
 _SAME_HUE = np.cos(np.radians(24))
-# Dots that run together darken a mixed colour, and leave it this much of its strength.
+# Dots that run together dull a mixed colour. It keeps this much of its strength, and about its hue.
+_LIKE_HUE = np.cos(np.radians(45))
 _LEAST_KEPT = 0.2
 
 
@@ -39,10 +40,11 @@ def wrong_colour(alignment: Alignment, area: Window, band: Band) -> Mask:
     for want, see in zip(wanted, seen, strict=True):
         wrong |= excess(want, see, want, play) > slack
     if ours.max() > _WEAK:
-        alike = wanted[0] * seen[0] + wanted[1] * seen[1] > _SAME_HUE * ours * theirs
-        wrong &= ~(alike & (band.scanned > band.expected) & (theirs > _LEAST_KEPT * ours))
+        agreement = (wanted[0] * seen[0] + wanted[1] * seen[1]) / (ours * theirs + 1e-6)
+        darkened = (band.scanned > band.least) & (theirs > _LEAST_KEPT * ours) & (theirs < ours)
+        wrong &= ~(darkened & (agreement > _LIKE_HUE))
         # At an edge, inks that are laid one over the other each show alone.
-        turned = ~alike & (np.minimum(ours, theirs) > _BRIGHT)
+        turned = (agreement < _SAME_HUE) & (np.minimum(ours, theirs) > _BRIGHT)
         wrong |= ~planes.widen(~turned, play + 1)
     return wrong & ~dust(wrong, np.maximum(ours, theirs), ours)
 

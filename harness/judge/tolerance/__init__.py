@@ -49,10 +49,11 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
     if not alignment.flat:
         band.least[:] -= DEFOCUS * shapes.edges * wanted
         band.most[:] += DEFOCUS * shapes.edges
-    screened = shapes.screened
+    screened, other_ink = shapes.screened, None
     if expected.colour is not None:
         saturation = _saturation(expected.colour[area])
-        band.loosen(COLOUR_TONE_SLACK * saturation)
+        other_ink = COLOUR_TONE_SLACK * saturation
+        band.least[:] -= other_ink
         screened = screened * planes.ramp(saturation, 0.15, 0.05)
     _allow_mottle(band, scanned.mottle, np.maximum(shapes.halftone, shapes.grey))
     np.maximum(band.least, LEAST_KEPT * _thinnest(alignment, wanted, shapes), out=band.least)
@@ -65,6 +66,8 @@ def tolerance_band(alignment: Alignment, area: Window, unjudged: Mask | None = N
         follow_tones(band, alignment.tones, drawn, shapes.tone, screened)
         allow_pale_greys(band, alignment.tones, shapes.tone, scanned.grain)
     allow_closed_gaps(band, shapes, expected.ink[area])
+    if other_ink is not None:
+        band.most[:] += other_ink
     allow_lost_greys(band, alignment, drawn)
     _allow_grain(band, scanned.grain)
     return band
@@ -142,8 +145,11 @@ def _allow_grain(band: Band, grain: float) -> None:
 
 def _saturation(colour: Pixels) -> Plane:
     red, green, blue = cv2.split(planes.shrink(colour, PER_POINT // GRID))
-    reach = cv2.max(cv2.max(red, green), blue) - cv2.min(cv2.min(red, green), blue)
-    return planes.blur(reach.astype(np.float32) / np.float32(255), GRID * FINE)
+    brightest = cv2.max(cv2.max(red, green), blue)
+    reach = brightest - cv2.min(cv2.min(red, green), blue)
+    # As a part of its own light, so that one ink over another counts for as much as one alone.
+    share = np.divide(reach, np.maximum(brightest, 96), dtype=np.float32)
+    return planes.blur(np.asarray(share, np.float32), GRID * FINE)
 
 
 def _greyness(ink: Plane) -> Plane:

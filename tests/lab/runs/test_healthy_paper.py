@@ -66,6 +66,7 @@ def test_a_healthy_printer_passes_and_is_called_well(seed):
     [
         (1, "stylewriter-ii", "printer-sw-repeat"),
         (1009, "imagewriter-ii", "printer-iw-purple"),
+        (2100016, "imagewriter-ii", "printer-iw-purple"),
         (1039, "imagewriter-lq", "printer-iw-graphics-repeat"),
         (1005, "laserwriter-select-360", "printer-lw-thinnest-line"),
     ],

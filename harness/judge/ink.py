@@ -17,6 +17,8 @@ from inkproof.harness.page import Page, Pixels
 
 # Paler than these is hardly told from paper, and darker greys crowd together.
 _TINTS = (0.07, 0.5)
+# On a printer whose wedge is faint, this little may be a tint.
+_FAINTEST_TINT = 0.035
 _EVEN = 0.04
 
 
@@ -64,11 +66,12 @@ class InkMap:
     def coverage(self, ink: Plane) -> float:
         """The mean of a part of the ink. An even tint is given as the grey that prints like it."""
         share = float(np.clip(ink.mean(), 0, 1))
-        if not (self.wedge and _TINTS[0] < share < _TINTS[1]):
+        if not (self.wedge and _FAINTEST_TINT < share < _TINTS[1]):
             return share
         if blur(ink, 0.7 * self.per_point).std() > _EVEN:
             return share
-        return float(np.clip(np.interp(share, self.wedge, [grey for _, grey in WEDGE]), *_TINTS))
+        grey = np.interp(share, self.wedge, [grey for _, grey in WEDGE])
+        return float(np.clip(grey, min(share, _TINTS[0]), _TINTS[1]))
 
     def shaded(self, box: Box) -> bool:
         """Whether a shadow falls on any of a box."""

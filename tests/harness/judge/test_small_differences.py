@@ -11,6 +11,7 @@ from inkproof.harness.judge.align import align
 from inkproof.harness.judge.compare import compare
 from inkproof.harness.judge.doubts import doubt
 from inkproof.harness.judge.dust import without_dust
+from inkproof.harness.judge.ink import InkMap
 from inkproof.harness.judge.marks import CONTENT, WEDGE
 from inkproof.harness.judge.measures import Edge, Thickness
 from inkproof.harness.judge.tolerance.band import excess
@@ -115,6 +116,15 @@ def test_a_speck_on_an_edge_is_taken_off_for_the_gauges():
     )
     assert dusty > 71.2
     assert clean == pytest.approx(70, abs=0.4)
+
+
+@pytest.mark.parametrize(
+    ("share", "grey"), [(0.01, 0.01), (0.04, 0.12), (0.068, 0.17), (0.12, 0.25)]
+)
+def test_a_tint_is_read_by_a_faint_wedge_and_bare_paper_is_not(share, grey):
+    wedge = 0.005, 0.04, 0.12, 0.25, 0.4, 0.54, 0.7, 0.88
+    scanned = InkMap(np.full((40, 40), share, np.float32), 4, 0, 0.24, wedge=wedge)
+    assert scanned.coverage(scanned.ink) == pytest.approx(grey, abs=0.01)
 
 
 def test_a_line_too_faint_to_be_a_stroke_still_has_a_thickness():

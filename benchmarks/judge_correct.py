@@ -45,7 +45,7 @@ def count_sheet(kind, seed, overlays):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sheets", type=int, default=162)
-    parser.add_argument("--seed", type=int, default=2_300_000)
+    parser.add_argument("--seed", type=int, default=2_400_000)
     parser.add_argument("--overlays", type=Path)
     options = parser.parse_args()
     sheets = [

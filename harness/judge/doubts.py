@@ -25,7 +25,7 @@ _MOST_GAIN = 0.25
 _LEAST_RISE = 0.09
 _LEAST_SHOWN = 0.2
 # How much further than the ink's spread explains a healthy printer's tone curve may take a grey.
-TONE_CURVES = 0.08
+_TONE_CURVES = 0.08
 # In points: half of the smallest move that is sought.
 _MOST_LEAP = 1.0
 FILLED = "greys fill in or fade until they look alike; change the print density and print again"
@@ -120,7 +120,7 @@ def tone_curve_explains(alignment: Alignment, box: Box, differences: Sequence[Di
     """Whether a box differs only by greys that a sound printer could print so."""
     if alignment.tones or not differences:
         return False
-    return not compare(replace(alignment, tone_doubt=TONE_CURVES), box)
+    return not compare(replace(alignment, tone_doubt=_TONE_CURVES), box)
 
 
 def _inked_but_unseen(alignment: Alignment, box: Box) -> bool:

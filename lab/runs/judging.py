@@ -17,14 +17,12 @@ from inkproof.harness.judge.doubts import (
     FILLED,
     NO_WEDGE,
     SHADOW,
-    TONE_CURVES,
     WEIGHT,
     doubt,
     flaw,
     misleading,
     tone_curve_explains,
 )
-from inkproof.harness.judge.dust import without_dust
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.health import Sign, check_health
 from inkproof.harness.judge.ink import InkMap, ink_map
@@ -41,6 +39,7 @@ from inkproof.lab.records import format as record
 from inkproof.lab.records.folder import RunFolder
 from inkproof.lab.records.outcomes import Key, read_key
 from inkproof.lab.runs.against_model import hold_to_model
+from inkproof.lab.runs.second_look import second_look
 from inkproof.lab.runs.verdicts import judge_probe
 
 JUDGES = CORES
@@ -170,28 +169,12 @@ def examine(
             result.expected, outcomes, alignment.scanned, corner, here, why, findings.ailment
         )
         if judgement.verdict != "match" and not (here or why):
-            # The drawing is as expected, so a gauge may have taken a speck for a part of it.
-            clean = without_dust(alignment, box)
-            second = judge_probe(result.expected, outcomes, clean, corner, here, why)
-            judgement = second if second.verdict == "match" else judgement
-        if judgement.outcome == result.expected and not (here or why or alignment.tones):
-            judgement = _allowing_for_tone_curve(judgement)
+            judgement = second_look(judgement, result.expected, outcomes, alignment, corner, box)
         blind = misleading(alignment, box)
         findings.judgements.append(_inconclusive(blind) if blind else judgement)
         findings.doubts.append(why)
         findings.differences += here
     return findings
-
-
-def _allowing_for_tone_curve(judgement: record.Judgement) -> record.Judgement:
-    """With no wedge, a tint that is only a little past its limits may be the printer's way."""
-    out = [one for one in judgement.measures if one.verdict == "differs"]
-    if out and all(
-        not one.unit and one.value and max(one.low - one.value, one.value - one.high) < TONE_CURVES
-        for one in out
-    ):
-        return judgement.model_copy(update={"verdict": "inconclusive", "reason": NO_WEDGE})
-    return judgement
 
 
 def _by_outcomes(results: list[record.Result], key: Key, scanned: InkMap) -> Findings:

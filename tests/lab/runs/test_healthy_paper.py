@@ -107,16 +107,20 @@ def test_a_sheet_without_a_wedge_of_greys_is_judged(monkeypatch, name, wedge):
     assert verdicts(trial) == dict.fromkeys(trial.faults, "differs")
 
 
-@pytest.mark.parametrize(("low", "verdict"), [(0.04, "inconclusive"), (0.2, "differs")])
-def test_without_a_wedge_a_tint_just_past_its_limit_is_undecided(monkeypatch, low, verdict):
-    monkeypatch.setattr(sheets, "WEDGE", ())
+@pytest.mark.parametrize(("seed", "probe"), [(2300110, "listing-b10"), (2300136, "set-gray-level")])
+def test_a_measure_that_only_the_ink_takes_past_its_limit_is_undecided(seed, probe):
+    name, how = conditions(seed)
+    assert verdicts(healthy_sheet(seed, name, **how)) == {probe: "inconclusive"}
+
+
+def test_a_measure_that_the_job_itself_misses_differs_however_narrowly():
     trial = healthy_sheet(2, "laserwriter-iint", probes=select("set-gray-level"))
     (tint,) = examined(trial).judgements[0].measures
     corner, outcomes = trial.key["set-gray-level"]
-    stricter = replace(outcomes["honoured"].measures[0], low=tint.value + low)
+    stricter = replace(outcomes["honoured"].measures[0], low=tint.value + 0.05)
     outcomes = outcomes | {"honoured": replace(outcomes["honoured"], measures=(stricter,))}
     trial = trial._replace(key={"set-gray-level": (corner, outcomes)})
-    assert verdicts(trial) == {"set-gray-level": verdict}
+    assert verdicts(trial) == {"set-gray-level": "differs"}
 
 
 def test_a_printer_that_drops_what_is_finer_than_a_dot_prints_the_long_path():

@@ -67,9 +67,9 @@ def pieces(mask: Mask) -> Iterator[tuple[Window, Mask]]:
     """Each connected part of a mask: the rows and columns around it, and its own pixels there."""
     if not mask.any():
         return
-    x, y, width, height = cv2.boundingRect(mask.view(np.uint8))
-    part = mask[y : y + height, x : x + width].view(np.uint8)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(part)
+    rows, columns = bounds(mask)
+    x, y = columns.start, rows.start
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask[rows, columns].view(np.uint8))
     for label, (left, top, width, height, _) in enumerate(stats.tolist()[1:], 1):
         own = labels[top : top + height, left : left + width] == label
         yield np.s_[y + top : y + top + height, x + left : x + left + width], own

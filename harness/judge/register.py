@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from inkproof.harness.geometry import Box
+from inkproof.harness.geometry import POINTS_PER_INCH, Box
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.locate import MARK_CENTRES, Matrix, Points, locate, project
 from inkproof.harness.judge.marks import CONTENT, LEFT_TICKS, MARK_SIZE, RIGHT_TICKS, SHEET
@@ -54,6 +54,16 @@ class Registration:
     """The page as it was given. `page` is a reduced one, if that was finer than is of use."""
     followed: bool = False
     """`shift` has been read from the ticks."""
+
+    @property
+    def to_paper(self) -> Matrix:
+        """From the sheet's points to the page's, which count from its top left corner."""
+        to_points = np.diag([*np.divide(POINTS_PER_INCH, self.page.dpi), 1])
+        return np.asarray(to_points @ self.to_pixels)
+
+    @property
+    def from_paper(self) -> Matrix:
+        return np.asarray(np.linalg.inv(self.to_paper), np.float64)
 
     def shifted(self, field: Points) -> "Registration":
         """Adds a shift given for each square of the mesh inside the sheet."""

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from inkproof.harness.geometry import POINTS_PER_INCH, Box
+from inkproof.harness.geometry import Box
 from inkproof.harness.judge.align import Alignment, UnreadableError, align
 from inkproof.harness.judge.compare import Difference, Kind, compare, compare_each
 from inkproof.harness.judge.doubts import NO_WEDGE, WEIGHT, doubt, spoilt, tone_curve_explains
@@ -70,14 +70,13 @@ def compare_pages(
     placed = ready or prepared(original)
     if isinstance(placed, Sought):
         return _by_content(original, scan, lettering, placed)
-    to_points = np.diag([*np.divide(POINTS_PER_INCH, placed.page.dpi), 1]) @ placed.to_pixels
     try:
-        alignment = align(placed, scan, [one.mapped(np.linalg.inv(to_points)) for one in lettering])
+        alignment = align(placed, scan, [one.mapped(placed.from_paper) for one in lettering])
     except UnreadableError:
         return _by_content(original, scan, lettering, prepare(original))
     found = [one for part in compare_each(alignment, [TITLE, alignment.content]) for one in part]
     comparison = _weighed(alignment, found, "marks")
-    regions = [replace(one, box=_mapped(one.box, to_points)) for one in comparison.regions]
+    regions = [replace(one, box=_mapped(one.box, placed.to_paper)) for one in comparison.regions]
     return replace(comparison, regions=regions)
 
 

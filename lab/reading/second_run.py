@@ -3,9 +3,7 @@
 The job runs once more for this, so that the asking cannot change the expected page.
 """
 
-import numpy as np
-
-from inkproof.harness.geometry import POINTS_PER_INCH, Paper
+from inkproof.harness.geometry import Paper
 from inkproof.harness.judge.errors import UnreadableError
 from inkproof.harness.judge.ink import ink_map
 from inkproof.harness.judge.lettering.lines import Line, reported, reporting
@@ -39,6 +37,5 @@ def lettering_and_twin(
         twin = shrink(ink_map(placed).ink, 2)
     except UnreadableError:
         return [], None
-    to_paper = np.diag([*np.divide(POINTS_PER_INCH, placed.page.dpi), 1]) @ placed.to_pixels
     lines = reported(done.messages, number, paper.height)
-    return [line.mapped(np.linalg.inv(to_paper)) for line in lines], twin
+    return [line.mapped(placed.from_paper) for line in lines], twin
